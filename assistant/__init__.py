@@ -1,0 +1,1 @@
+"""The conversation: agent, language models, speech, channels, command line and settings."""

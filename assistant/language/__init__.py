@@ -1,0 +1,1 @@
+"""The offline interpreter: sentences to intents with no language model."""

@@ -1,0 +1,1 @@
+"""What the robot knows, kept in one SQLite file."""

@@ -1,0 +1,28 @@
+"""Arrays as database values, the same on every machine and with no pickle."""
+
+import io
+import zlib
+
+import numpy as np
+
+from robot.geometry import Array
+
+
+def pack_pose(matrix: Array) -> bytes:
+    return np.asarray(matrix, "<f8").tobytes()
+
+
+def unpack_pose(blob: bytes) -> Array:
+    return np.frombuffer(blob, "<f8").reshape(4, 4)
+
+
+def pack_array(array: Array) -> bytes:
+    """Any shape and type, as a zlib-compressed .npy file."""
+    buffer = io.BytesIO()
+    np.save(buffer, array, allow_pickle=False)
+    return zlib.compress(buffer.getvalue(), 1)
+
+
+def unpack_array(blob: bytes) -> Array:
+    array: Array = np.load(io.BytesIO(zlib.decompress(blob)), allow_pickle=False)
+    return array

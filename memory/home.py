@@ -1,0 +1,59 @@
+"""All that is remembered of one home, behind one handle."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from memory.anchors import Anchors
+from memory.store import Store
+
+if TYPE_CHECKING:
+    from memory.conversation import ConversationLog
+    from memory.keyframes import Keyframes
+    from memory.maps import Maps
+    from memory.objects import Objects
+    from memory.places import Places
+
+
+class Memory:
+    """The parts load on first use, so that a question does not wait for the mapping libraries."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.store = Store(folder)
+        self.anchors = Anchors(self.store)
+
+    @cached_property
+    def maps(self) -> Maps:
+        from memory.maps import Maps
+
+        return Maps(self.store, self.anchors)
+
+    @cached_property
+    def keyframes(self) -> Keyframes:
+        from memory.keyframes import Keyframes
+
+        return Keyframes(self.store, self.anchors)
+
+    @cached_property
+    def places(self) -> Places:
+        from memory.places import Places
+
+        return Places(self.store, self.anchors)
+
+    @cached_property
+    def objects(self) -> Objects:
+        from memory.objects import Objects
+
+        return Objects(self.store, self.anchors, self.keyframes, self.places)
+
+    @cached_property
+    def conversation(self) -> ConversationLog:
+        from memory.conversation import ConversationLog
+
+        return ConversationLog(self.store)
+
+    def close(self) -> None:
+        self.store.close()

@@ -1,0 +1,1 @@
+"""Recordings and map files, in and out."""

@@ -1,0 +1,1 @@
+"""A simulated home and robot, in MuJoCo."""

@@ -1,0 +1,43 @@
+"""What a skill is given to work with."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from robot.errors import Cancelled, TaskFailed
+
+if TYPE_CHECKING:
+    from memory.home import Memory
+    from memory.observer import Observer
+    from memory.retrieval import Retriever
+    from skills.body import Body
+
+
+@dataclass
+class Task:
+    """The line between running work and the person who asked for it."""
+
+    report: Callable[[str], None] = lambda text: None
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    photos: tuple[bytes, ...] = ()  # image files sent with the request
+
+    def check(self) -> None:
+        if self.cancelled.is_set():
+            raise Cancelled("Stopped.")
+
+
+@dataclass(frozen=True)
+class Context:
+    memory: Memory
+    retriever: Retriever
+    observer: Observer
+    task: Task
+    body: Body | None = None  # None with no robot, or while another task has it
+
+    def require_body(self) -> Body:
+        if self.body is None:
+            raise TaskFailed("I have no robot to move, so I can only answer from memory.")
+        return self.body

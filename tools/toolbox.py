@@ -1,0 +1,154 @@
+"""Runs intents for many callers, and lets one request at a time own the body."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from robot.errors import Cancelled, TaskFailed, TimedOut
+from skills.context import Task
+from skills.outcome import Outcome
+from tools.intents import BodyUse, Intent, Status, Stop
+
+MAX_WAITING = 100
+
+
+class Performer(Protocol):
+    """Carries intents out. Calls that have the body all come from one thread, and so does `close`."""
+
+    def perform(self, intent: Intent, task: Task, *, with_body: bool) -> Outcome: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(eq=False)
+class Request:
+    """All that one sentence asks for. From its first motion until it ends, no other request moves."""
+
+    toolbox: Toolbox
+    user: str
+    task: Task
+    doing: Intent | None = None
+
+    def run(self, intent: Intent) -> Outcome:
+        """Wait for the outcome. Raises only `BadInput` and `Unavailable`, which no retry would mend."""
+        return self.toolbox.run(self, intent)
+
+    def cancel(self) -> None:
+        self.toolbox.cancel(self)
+
+
+class Toolbox:
+    def __init__(self, performer: Performer) -> None:
+        self._performer = performer
+        self._body_thread = ThreadPoolExecutor(1, thread_name_prefix="body")
+        self._changed = threading.Condition()
+        self._open: set[Request] = set()
+        self._queue: deque[Request] = deque()  # the first one owns the body
+
+    @contextmanager
+    def request(
+        self,
+        user: str = "local",
+        report: Callable[[str], None] = lambda text: None,
+        photos: tuple[bytes, ...] = (),
+    ) -> Iterator[Request]:
+        request = Request(self, user, Task(report, photos=photos))
+        with self._changed:
+            self._open.add(request)
+        try:
+            yield request
+        finally:
+            # Ctrl-C may have left its work running on the body's thread.
+            self.cancel(request)
+            with self._changed:
+                self._open.discard(request)
+
+    def current(self) -> Request | None:
+        """The request that owns the body."""
+        with self._changed:
+            return self._queue[0] if self._queue else None
+
+    def run(self, request: Request, intent: Intent) -> Outcome:
+        try:
+            request.task.check()
+            if isinstance(intent, Stop):
+                return self.stop(sparing=request)
+            if isinstance(intent, Status):
+                return self._status(intent, request)
+            if not self._take_body(request, intent.body_use):
+                return self._performer.perform(intent, request.task, with_body=False)
+            request.doing = intent
+            work = self._body_thread.submit(self._performer.perform, intent, request.task, with_body=True)
+            return work.result()
+        except Cancelled as error:
+            return Outcome(str(error), "cancelled")
+        except TimedOut as error:
+            return Outcome(str(error), "timed_out")
+        except TaskFailed as error:
+            return Outcome(str(error), "failed")
+        finally:
+            request.doing = None
+
+    def stop(self, sparing: Request | None = None) -> Outcome:
+        """Cancel the running task, the waiting ones, and requests that are still being thought about."""
+        with self._changed:
+            was_busy = any(request is not sparing for request in self._queue)
+            for request in self._open - {sparing}:
+                self.cancel(request)
+        return Outcome("Stopped." if was_busy else "I am standing still.")
+
+    def cancel(self, request: Request) -> None:
+        with self._changed:
+            request.task.cancelled.set()
+            if request in self._queue:
+                self._queue.remove(request)
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        self.stop()
+        self._body_thread.submit(self._performer.close).result()
+        self._body_thread.shutdown()
+
+    def _take_body(self, request: Request, use: BodyUse) -> bool:
+        if use is BodyUse.NONE:
+            return False
+        with self._changed:
+            request.task.check()
+            owner = self.current()
+            if owner is request:
+                return True
+            if owner is not None and use is BodyUse.IF_FREE:
+                return False
+            if len(self._queue) > MAX_WAITING:
+                raise TaskFailed(f"{MAX_WAITING} tasks are already waiting; try again later, or say stop.")
+            self._queue.append(request)
+        if owner is not None:
+            whose = "your earlier request" if owner.user == request.user else "someone else"
+            request.task.report(f"I am busy with {whose}, and will do this afterwards.")
+        with self._changed:
+            self._changed.wait_for(lambda: request.task.cancelled.is_set() or self.current() is request)
+        request.task.check()
+        return True
+
+    def _status(self, intent: Status, request: Request) -> Outcome:
+        outcome = self._performer.perform(intent, request.task, with_body=False)
+        with self._changed:
+            doing = self._queue[0].doing if self._queue else None
+            waiting = max(len(self._queue) - 1, 0)
+        activity = f"I am working on: {summary(doing)}." if doing else "I am idle."
+        if waiting:
+            activity += f" {waiting} more {'task is' if waiting == 1 else 'tasks are'} waiting."
+        return replace(outcome, reply=f"{activity} {outcome.reply}")
+
+
+def summary(intent: Intent) -> str:
+    """An intent in a few words: "navigate to the couch"."""
+    values = intent.model_dump(exclude_none=True).values()
+    words = [", ".join(value) if isinstance(value, list) else str(value) for value in values]
+    return " ".join([intent.tool.replace("_", " "), *words])
