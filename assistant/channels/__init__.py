@@ -1,0 +1,1 @@
+"""Ways to reach the robot from afar: Telegram, Slack, a web page and MCP."""
