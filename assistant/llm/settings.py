@@ -1,0 +1,15 @@
+"""Settings of the language model's agent."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class AgentSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    timeout: float = Field(60, gt=0, le=3600, description="Seconds to wait for one answer of the model.")
+    tool_calls: Literal["auto", "native", "text"] = Field(
+        "auto", description="How tools are called. `auto` turns to JSON in text if the server has no tools."
+    )
+    pictures: bool = Field(True, description="Whether the model is shown pictures from the camera.")
