@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from memory.anchors import Anchors
+from memory.notes import Notes
 from memory.store import Store
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class Memory:
         self.folder = folder
         self.store = Store(folder)
         self.anchors = Anchors(self.store)
+        self.notes = Notes(self.store)
 
     @cached_property
     def maps(self) -> Maps:

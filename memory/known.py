@@ -20,6 +20,7 @@ class KnownObject:
     colour: str | None = None
     room: str | None = None
     name: str | None = None  # what the user calls it
+    seen_from: Array | None = None  # where the camera stood for the best view, (2,)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from robot.errors import Cancelled, TaskFailed
+from skills.live import Live
 
 if TYPE_CHECKING:
     from memory.home import Memory
@@ -35,6 +36,7 @@ class Context:
     retriever: Retriever
     observer: Observer
     task: Task
+    live: Live = field(default_factory=Live)
     body: Body | None = None  # None with no robot, or while another task has it
 
     def require_body(self) -> Body:

@@ -23,6 +23,8 @@ class Performer(Protocol):
 
     def perform(self, intent: Intent, task: Task, *, with_body: bool) -> Outcome: ...
 
+    def prepare(self) -> None: ...
+
     def close(self) -> None: ...
 
 
@@ -68,6 +70,13 @@ class Toolbox:
             self.cancel(request)
             with self._changed:
                 self._open.discard(request)
+
+    def start_robot(self) -> None:
+        """Start the robot in the background, so that the first task need not wait for it.
+
+        A failure is dropped here: that task meets it again, and can tell the user.
+        """
+        self._body_thread.submit(lambda: self._performer.prepare())
 
     def current(self) -> Request | None:
         """The request that owns the body."""

@@ -1,0 +1,26 @@
+"""The `errand` command. Each command imports what it needs when it runs, so that help is quick."""
+
+import os
+import sys
+
+import typer
+
+from assistant.cli import chat, do, doctor
+from robot.errors import BadInput, ErrandError, Unavailable
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.callback(invoke_without_command=True)(chat.chat)
+app.command("do")(do.do)
+app.command("doctor")(doctor.doctor)
+
+
+def main() -> None:
+    try:
+        app(prog_name="errand")
+    except ErrandError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, BadInput | Unavailable) else 1)
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again while flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,35 @@
+"""Replies in a terminal: results on standard output, progress on standard error, pictures in files."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+from assistant.reply import Reply
+from memory.picture_files import save_picture
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Names come from users and models, and must not steer the terminal."""
+    return _CONTROL.sub("", text)
+
+
+def print_progress(text: str) -> None:
+    print(f"  {printable(text)}", file=sys.stderr, flush=True)
+
+
+def print_reply(reply: Reply, memory_folder: Path, *, as_json: bool = False, streamed: str = "") -> None:
+    """`streamed` is what has already been printed of the reply."""
+    paths = [str(save_picture(picture, memory_folder)) for picture in reply.pictures]
+    if as_json:
+        print(json.dumps({**reply.to_json(), "pictures": paths}), flush=True)
+        return
+    if streamed:
+        print()
+    if not streamed.strip().endswith(reply.text.strip()):
+        print(printable(reply.text))
+    for path in paths:
+        print(f"Picture: {path}")
+    sys.stdout.flush()

@@ -1,0 +1,125 @@
+"""Settings, from weakest to strongest: defaults, a TOML file, `ERRAND_*` variables, options."""
+
+import hashlib
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from platformdirs import user_config_path, user_data_path
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
+
+from assistant.channels.settings import SlackSettings, TelegramSettings, WebSettings
+from assistant.llm.settings import AgentSettings
+from assistant.speech.settings import VoiceSettings
+from robot.errors import BadInput
+from robot.textfiles import read_text
+
+MAX_CONFIG_BYTES = 2**20
+DEFAULT_WORLD = "apartment"
+
+
+class SimulatorSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    sensors: Literal["laser", "rgbd", "stereo"] = "laser"
+    faults: bool = False
+
+    @field_validator("sensors", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="ERRAND_",
+        env_nested_delimiter="_",
+        env_nested_max_split=1,
+        env_ignore_empty=True,
+        enable_decoding=False,
+        extra="forbid",
+    )
+
+    memory: Path | None = None
+    robot: Literal["sim", "none"] = "sim"
+    world: str | None = None  # None is the world that the memory was made in, or else the apartment
+    llm: str = "offline"
+    truth: Path | None = None
+    record: Path | None = None
+    sim: SimulatorSettings = Field(default_factory=SimulatorSettings)
+    agent: AgentSettings = Field(default_factory=AgentSettings)
+    voice: VoiceSettings = Field(default_factory=VoiceSettings)
+    telegram: TelegramSettings = Field(default_factory=TelegramSettings)
+    slack: SlackSettings = Field(default_factory=SlackSettings)
+    web: WebSettings = Field(default_factory=WebSettings)
+
+    @field_validator("robot", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @field_validator("world")
+    @classmethod
+    def _one_spelling(cls, world: str | None) -> str | None:
+        if world is None:
+            return None
+        if house := re.fullmatch(r"house\s*:\s*0*(\d+)", world.strip().lower()):
+            return f"house:{house[1]}"
+        return DEFAULT_WORLD if world.strip().lower() == DEFAULT_WORLD else world
+
+    @property
+    def memory_folder(self) -> Path:
+        """The chosen folder, or one for each robot and world. Naming a world picks its memory."""
+        if self.memory is not None:
+            return self.memory.expanduser()
+        if self.robot != "sim" and self.world is None:
+            return user_data_path("errand") / self.robot
+        world = self.world or DEFAULT_WORLD
+        if not re.fullmatch(r"apartment|house:\d{1,20}", world):
+            world = hashlib.sha256(bytes(Path(world).resolve())).hexdigest()[:12]
+        return user_data_path("errand") / f"sim-{world.replace(':', '-')}"
+
+
+def load_settings(config: Path | None = None, **options: Any) -> Settings:
+    """`options` come from the command line, where None means not given."""
+    usual = user_config_path("errand") / "config.toml"
+    if config is None and usual.exists():
+        config = usual
+    try:
+        values = _merged(_read_config(config) if config else {}, EnvSettingsSource(Settings)())
+        return Settings(**_merged(values, {key: value for key, value in options.items() if value is not None}))
+    except ValidationError as error:
+        # The error's own text would quote the value, which may be a secret.
+        problem = error.errors()[0]
+        reason = "there is no such setting" if problem["type"] == "extra_forbidden" else problem["msg"]
+        raise BadInput(f"Bad setting {'.'.join(map(str, problem['loc']))}: {reason.rstrip('.')}.") from None
+    except SettingsError as error:
+        raise BadInput(f"Bad setting: {error}.") from None
+
+
+def _read_config(path: Path) -> dict[str, Any]:
+    try:
+        values = _lower_keys(tomllib.loads(read_text(path, MAX_CONFIG_BYTES)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise BadInput(f"{path} is not valid TOML: {error}.") from error
+    if unknown := sorted(values.keys() - Settings.model_fields.keys()):
+        raise BadInput(
+            f"{path} has no use for {unknown[0]!r}; the settings are {', '.join(Settings.model_fields)}."
+        )
+    return values
+
+
+def _lower_keys(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key.lower(): _lower_keys(value) if isinstance(value, dict) else value for key, value in values.items()
+    }
+
+
+def _merged(weak: dict[str, Any], strong: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(weak)
+    for key, value in strong.items():
+        both_groups = isinstance(value, dict) and isinstance(weak.get(key), dict)
+        merged[key] = _merged(weak[key], value) if both_groups else value
+    return merged

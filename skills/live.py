@@ -1,0 +1,22 @@
+"""What the robot is doing now, for whoever watches. Any thread may read it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from robot.geometry import Array, Pose
+    from robot.mapping.floor_map import FloorMap
+    from robot.sensors import Frame
+
+
+@dataclass
+class Live:
+    """Values are replaced whole, never changed in place. All are None until the robot has started."""
+
+    pose: Pose | None = None
+    lost: bool = False
+    route: Array | None = None  # the way still to go, (n, 2)
+    frame: Frame | None = None
+    floor_map: FloorMap | None = None

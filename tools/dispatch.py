@@ -1,0 +1,82 @@
+"""Hands each intent to its skill. Skills are imported on use, since most need heavy libraries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from skills.context import Context, Task
+from skills.outcome import Outcome
+from tools import intents
+
+if TYPE_CHECKING:
+    from skills.body import Body
+
+# A skill takes the context, and then its intent's fields in order.
+SKILLS: dict[type[intents.Intent], str] = {
+    intents.Explore: "explore.explore",
+    intents.NavigateTo: "navigate.navigate_to",
+    intents.GoHome: "navigate.go_home",
+    intents.Find: "find.find",
+    intents.WhereIs: "answers.where_is",
+    intents.Count: "answers.count",
+    intents.Describe: "describe.describe",
+    intents.Fetch: "fetch.fetch",
+    intents.PickUp: "fetch.pick_up",
+    intents.PutDown: "fetch.put_down",
+    intents.Move: "nudge.move",
+    intents.Turn: "nudge.turn",
+    intents.NamePlace: "places.name_place",
+    intents.Teach: "teach.teach",
+    intents.NameTag: "teach.name_tag",
+    intents.Forget: "forget.forget",
+    intents.WhatChanged: "changes.what_changed",
+    intents.ShowMap: "show_map.show_map",
+    intents.Status: "status.status",
+}
+
+
+def skill_for(intent: type[intents.Intent]) -> Callable[..., Outcome]:
+    module, name = SKILLS[intent].split(".")
+    skill: Callable[..., Outcome] = getattr(import_module(f"skills.{module}"), name)
+    return skill
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        context: Context,
+        open_body: Callable[[], Body] | None = None,
+        before_close: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._context = context
+        self._open_body = open_body
+        self._before_close = before_close
+        self._body: Body | None = None
+
+    def perform(self, intent: intents.Intent, task: Task, *, with_body: bool) -> Outcome:
+        task.check()
+        skill = skill_for(type(intent))
+        arguments = intent.model_dump().values()
+        context = replace(self._context, task=task)
+        if not with_body or (body := self._started_body()) is None:
+            return skill(context, *arguments)
+        with body.working_on(task):
+            return skill(replace(context, body=body), *arguments)
+
+    def prepare(self) -> None:
+        self._started_body()
+
+    def close(self) -> None:
+        with ExitStack() as stack:
+            if self._body:
+                stack.callback(self._body.close)
+            self._before_close()
+
+    def _started_body(self) -> Body | None:
+        if self._body is None and self._open_body is not None:
+            self._body = self._open_body()
+        return self._body
