@@ -16,11 +16,12 @@ from tools.dispatch import Dispatcher
 from tools.toolbox import Toolbox
 
 if TYPE_CHECKING:
-    from assistant.conversation import Assistant
-    from robot.perception.detector import Detector
-    from robot.protocol import Robot
     from robot.simulation.simulator import Simulator
     from skills.body import Body
+
+    from assistant.conversation import Assistant
+    from robot.perception.protocols import Detector
+    from robot.protocol import Robot
 
 _SIMULATION_NOTE = "simulation"
 
@@ -29,9 +30,10 @@ class Errand:
     """One assistant, with its memory and its robot. The robot starts when it is first needed."""
 
     def __init__(self, settings: Settings, detector: Detector | None = None) -> None:
-        from assistant.llm.vision import vision_model
         from memory.observer import Observer
         from memory.retrieval import Retriever
+
+        from assistant.llm.vision import vision_model
 
         _check_outputs(settings)
         self.settings = settings

@@ -28,3 +28,9 @@ class FloorMap:
     def contains(self, cells: Array) -> Array:
         cells = np.asarray(cells)
         return np.asarray(((cells >= 0) & (cells < self.cells.shape)).all(axis=-1))
+
+    def sample(self, layer: Array, points: Array, outside: float) -> Array:
+        """The values at some points of a layer that has this map's shape."""
+        cells = self.cell_of(points)
+        safe = np.clip(cells, 0, np.array(layer.shape) - 1)
+        return np.where(self.contains(cells), layer[safe[..., 0], safe[..., 1]], outside)

@@ -1,0 +1,53 @@
+"""What it costs the robot's centre to cross each cell of a floor map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from robot.geometry import Array
+from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
+
+COMFORT = 0.35  # metres of room to spare, beyond which more room is no better
+_SQUEEZE_COST = 8.0  # a metre with no room to spare costs this many more
+_ESCAPE_COST = 20.0
+
+
+@dataclass(frozen=True)
+class Costmap:
+    floor: FloorMap
+    radius: float
+    clearance: Array  # metres from each cell's centre to that of the nearest occupied cell
+    costs: Array  # float32: at least 1, and infinite where the robot does not fit
+
+    @classmethod
+    def inflate(cls, floor: FloorMap, radius: float, *, comfort: float = COMFORT) -> Costmap:
+        """Unknown cells are not crossed. With no `comfort`, all cells that fit cost the same."""
+        open_cells = (floor.cells != OCCUPIED).view(np.uint8)
+        clearance = cv2.distanceTransform(open_cells, cv2.DIST_L2, cv2.DIST_MASK_PRECISE) * floor.resolution
+        costs = np.ones(floor.cells.shape, np.float32)
+        if comfort:
+            tightness = np.clip(1 - (clearance - radius) / comfort, 0, 1)
+            costs += _SQUEEZE_COST * tightness * tightness
+        costs[(clearance <= radius) | (floor.cells != FREE)] = np.inf
+        return cls(floor, radius, clearance, costs)
+
+    def with_exit_from(self, point: Array) -> Costmap:
+        """Let a robot that stands too near something leave, by any way that takes it no nearer."""
+        here = self.floor.cell_of(point)
+        if not self.floor.contains(here):
+            return self
+        reach = int(np.ceil((self.radius + 0.15) / self.floor.resolution))
+        near = tuple(slice(max(index - reach, 0), index + reach + 1) for index in here)
+        no_nearer = self.clearance[near] >= min(self.clearance[tuple(here)], self.radius)
+        costs = self.costs.copy()
+        costs[near][no_nearer & np.isinf(costs[near])] = _ESCAPE_COST
+        return replace(self, costs=costs)
+
+    def cost_at(self, points: Array) -> Array:
+        return self.floor.sample(self.costs, points, np.inf)
+
+    def clearance_at(self, points: Array) -> Array:
+        return self.floor.sample(self.clearance, points, 0.0)
