@@ -35,6 +35,11 @@ class Pose:
     def from_matrix(cls, matrix: Array) -> Pose:
         return cls(float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0]))
 
+    @classmethod
+    def from_camera(cls, optical: Array) -> Pose:
+        """Where an optical frame stands, and which way it looks."""
+        return cls(float(optical[0, 3]), float(optical[1, 3]), math.atan2(optical[1, 2], optical[0, 2]))
+
     @property
     def xy(self) -> Array:
         return np.array([self.x, self.y])

@@ -1,0 +1,232 @@
+"""The robot as skills use it: each step drives, senses, and feeds the map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robot.errors import TaskFailed
+from robot.geometry import Array, Pose, transform, wrap
+from robot.perception.rgbd import to_rgbd
+from robot.planning.braking import braked
+from robot.planning.follower import turn_towards
+from robot.protocol import Robot, Velocity
+from skills.context import Task
+
+if TYPE_CHECKING:
+    from memory.observer import Observer
+
+    from memory.home import Memory
+    from robot.mapping.floor_map import FloorMap
+    from robot.sensors import Frame, View
+    from skills.live import Live
+
+LEVEL_GAZE = math.radians(-15)  # takes in the floor a metre ahead, and the top of a door across a room
+FLOOR_GAZE = math.radians(-50)
+_AIMED = math.radians(2)
+_LOWEST_OBSTACLE = 0.08
+_SAVE_EVERY = 10.0  # seconds
+
+
+class Lost(TaskFailed):
+    """The robot does not know where it is on its map."""
+
+
+class Body:
+    def __init__(
+        self,
+        robot: Robot,
+        memory: Memory,
+        observer: Observer,
+        live: Live,
+        on_save: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.spec = robot.spec
+        self.head = robot.head
+        self.live = live
+        self.task = Task()
+        self.travelled = 0.0
+        self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
+        self.scan_points: Array = np.empty((0, 2))
+        self._robot, self._memory, self._observer, self._on_save = robot, memory, observer, on_save
+        self._mapper = memory.maps.open_mapper(robot.spec)
+        self._speed = 0.0
+        self._frame: Frame | None = None
+        self._sense(camera=True)
+        self._saved_at = self.clock
+
+    @property
+    def pose(self) -> Pose:
+        return self._mapper.pose
+
+    @property
+    def lost(self) -> bool:
+        return self._mapper.lost
+
+    @property
+    def moving(self) -> bool:
+        return self._speed > 0
+
+    @property
+    def field_of_view(self) -> float:
+        intrinsics = self._latest_frame().intrinsics
+        return 2 * math.atan(intrinsics.width / 2 / intrinsics.fx)
+
+    @property
+    def gaze(self) -> float:
+        """The camera's heading on the map."""
+        return wrap(self.pose.yaw + (self.head.angles()[0] if self.head else 0.0))
+
+    def floor_map(self) -> FloorMap:
+        self.live.floor_map = floor = self._mapper.floor_map()
+        return floor
+
+    @contextmanager
+    def working_on(self, task: Task) -> Iterator[None]:
+        """However the work ends, the robot is left standing and what it learned is saved."""
+        self.task, self.looks = task, []
+        try:
+            self._sense(camera=False)
+            yield
+        finally:
+            self.live.route = None
+            self.halt()
+            self.save()
+            if self.looks:
+                self.update_rooms()
+
+    def step(self, velocity: Velocity = Velocity()) -> Velocity:  # noqa: B008
+        """Drive for one control period, and return the velocity that was really sent."""
+        self.task.check()
+        sent = self._robot.drive(braked(velocity, self.scan_points, self.spec))
+        self._speed = max(abs(sent.forward), abs(sent.turn) * self.spec.radius)
+        self.travelled += abs(sent.forward) * self.spec.period
+        self._robot.step()
+        self._sense(camera=False)
+        if self.clock - self._saved_at > _SAVE_EVERY:
+            self.save()
+        return sent
+
+    def halt(self) -> None:
+        """Come to rest. This cannot be cancelled."""
+        self._robot.drive(Velocity())
+        if self._speed:
+            for _ in range(math.ceil(self._speed / self.spec.max_acceleration / self.spec.period) + 2):
+                self._robot.step()
+                self._sense(camera=False)
+        self._speed = 0.0
+
+    def turn_by(self, angle: float) -> None:
+        """Turn on the spot. Short moves are measured by odometry, since the map pose can jump."""
+        deadline = self.clock + 5 + 4 * abs(angle) / self.spec.max_turn_rate
+        while abs(angle) > _AIMED:
+            if self.clock > deadline:
+                raise TaskFailed("I cannot turn; something may be holding my wheels.")
+            before = self.odometry.yaw
+            self.step(turn_towards(angle, self.spec))
+            angle -= wrap(self.odometry.yaw - before)
+        self.halt()
+
+    def aim(self, heading: float, tilt: float = LEVEL_GAZE) -> None:
+        """Point the camera from a standstill, turning the base only where the head cannot reach."""
+        self.halt()
+        pan = wrap(heading - self.pose.yaw)
+        low, high = self.head.pan_limits if self.head else (0.0, 0.0)
+        self.turn_by(pan - min(max(pan, low), high))
+        if self.head is None:
+            return
+        goal = np.clip(
+            [wrap(heading - self.pose.yaw), tilt], *np.transpose([(low, high), self.head.tilt_limits])
+        )
+        self.head.aim(*goal)
+        deadline = self.clock + 5
+        while np.abs(goal - self.head.angles()).max() > _AIMED and self.clock < deadline:
+            self.step()
+        self.step()  # a camera that lags would else show the head still turning
+
+    def glance(self) -> View | None:
+        """Take a frame for the map alone. There is no view while the robot is lost."""
+        self._sense(camera=True)
+        return self._mapper.place(self._latest_frame())
+
+    def obstacles_ahead(self) -> Array:
+        """What the camera finds within the robot's height in front of it, (n, 2) in the base frame."""
+        found = []
+        for tilt in (FLOOR_GAZE, LEVEL_GAZE):
+            self.aim(self.pose.yaw, tilt)
+            self.glance()
+            frame = self._latest_frame()
+            assert frame.depth is not None
+            optical = frame.intrinsics.unproject(frame.depth, stride=8).reshape(-1, 3)
+            points = transform(frame.base_from_camera, optical[optical[:, 2] > 0])
+            found.append(points[(points[:, 2] > _LOWEST_OBSTACLE) & (points[:, 2] < self.spec.height), :2])
+        return np.concatenate(found)
+
+    def study(self, view: View) -> None:
+        """Run the detector on a view, and remember what it shows."""
+        self.task.check()
+        self.save()
+        self._observer.observe(view)
+        camera = self.camera_pose(view)
+        self.looks.append((camera.x, camera.y, camera.yaw))
+
+    def is_news(self, view: View) -> bool:
+        """Whether memory lacks a recent view like this one."""
+        return self._observer.wants(self._map_from_camera(view))
+
+    def camera_pose(self, view: View) -> Pose:
+        return Pose.from_camera(self._map_from_camera(view))
+
+    def look(self) -> View:
+        self.halt()
+        if (view := self.glance()) is None:
+            raise Lost("I do not know where I am, so I cannot place what I see.")
+        self.study(view)
+        return view
+
+    def look_at(self, point: Array) -> View:
+        height = self._latest_frame().base_from_camera[2, 3]
+        tilt = math.atan2(point[2] - height, self.pose.distance_to(point))
+        self.aim(self.pose.yaw + self.pose.bearing_to(point), min(tilt, 0.0))
+        return self.look()
+
+    def update_rooms(self) -> None:
+        self.save()
+        self._memory.places.update_rooms(self.floor_map(), self._memory.objects.all())
+
+    def save(self) -> None:
+        # One transaction, so that after a crash the map and the simulated world still agree.
+        with self._memory.store.transaction():
+            self._memory.maps.save(self._mapper)
+            self._on_save()
+        self._saved_at = self.clock
+
+    def close(self) -> None:
+        self._robot.close()
+
+    def _sense(self, *, camera: bool) -> None:
+        observation = self._robot.observe(camera=camera)
+        if observation.frame is not None:
+            observation = replace(observation, frame=to_rgbd(observation.frame))
+            self.live.frame = self._frame = observation.frame
+        self._mapper.update(observation)
+        self.clock: float = observation.stamp
+        self.odometry: Pose = observation.odometry or self.pose
+        if observation.scan is not None:
+            self.scan_points = observation.scan.points()
+        self.live.pose, self.live.lost = self.pose, self.lost
+        if camera:
+            self.floor_map()
+
+    def _latest_frame(self) -> Frame:
+        if self._frame is None:
+            raise TaskFailed("My camera has sent no picture.")
+        return self._frame
+
+    def _map_from_camera(self, view: View) -> Array:
+        return np.asarray(self.pose.matrix() @ view.frame.base_from_camera)

@@ -1,0 +1,129 @@
+"""Looking at all of a home, or of a room, one viewpoint after another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import cv2
+import numpy as np
+
+from robot.geometry import Array, Pose
+from robot.mapping.floor_map import FREE, FloorMap
+from robot.planning.approach import nearest_reachable
+from robot.planning.astar import travel_costs
+from robot.planning.costmap import Costmap
+from robot.planning.failures import NoRoute, Unreachable
+from robot.planning.sight import BEARINGS, seen_cells, unseen_area
+from robot.planning.viewpoints import LEAST_AREA, Situation, Strategy, area_by_heading, best_coverage
+from skills.bearings import find_bearings
+from skills.body import FLOOR_GAZE, Body
+from skills.travel import costmap_for, travel
+
+if TYPE_CHECKING:
+    from robot.sensors import View
+
+_USEFUL_FIELD = 0.9  # a thing at the picture's very edge is cut off
+_WORTH_A_VIEW_IN_PASSING = 1.5  # square metres
+_MOST_LOOKS_AT_A_STOP = 7
+
+
+class Survey:
+    def __init__(
+        self,
+        body: Body,
+        reach: float,
+        *,
+        earlier_views: Array | None = None,
+        region: Array | None = None,
+        strategy: Strategy = best_coverage,
+    ) -> None:
+        """What this task has looked at counts as seen, and so do `earlier_views` (map_from_camera)."""
+        self._body, self._reach, self._region, self._strategy = body, reach, region, strategy
+        cameras = [Pose.from_camera(view) for view in (() if earlier_views is None else earlier_views)]
+        self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
+        self._field = body.field_of_view * _USEFUL_FIELD
+        self._tried: list[Array] = []
+
+    def advance(self, call_off: Callable[[], bool] = lambda: False) -> bool:
+        """Look around here, or else go to the next viewpoint and do so there. False when all is seen."""
+        body = self._body
+        find_bearings(body)
+        if not self._tried:
+            self._tried.append(body.pose.xy)
+            self._see_the_floor_nearby()
+            if self._look_around(call_off):
+                return True
+        costmap = costmap_for(body)
+        costs = travel_costs(costmap, body.pose.xy)
+        worth = self._worth(costmap.floor)
+        viewpoint = self._strategy(
+            Situation(costmap, costs, worth, self._reach, self._field, np.array(self._tried))
+        )
+        if viewpoint is None:
+            return False
+
+        def goal(costmap: Costmap, costs: Array) -> Array:
+            if (point := nearest_reachable(costmap, costs, viewpoint, within=0.5)) is None:
+                raise NoRoute("I cannot get to that viewpoint.")
+            return point
+
+        def no_longer_wanted() -> bool:
+            return call_off() or self._area_by_heading(viewpoint).max() < LEAST_AREA / 2
+
+        try:
+            if travel(body, goal, worth_study=self.is_worth_study, call_off=no_longer_wanted):
+                self._look_around(call_off)
+        except Unreachable:
+            pass  # it joins those that were tried, and another may show the same
+        if not call_off():
+            self._tried.append(viewpoint)
+        return True
+
+    def is_worth_study(self, view: View) -> bool:
+        camera = self._body.camera_pose(view)
+        bearing = round(camera.yaw / math.tau * BEARINGS) % BEARINGS
+        return bool(self._area_by_heading(camera.xy)[bearing] >= _WORTH_A_VIEW_IN_PASSING)
+
+    def seen_area(self) -> float:
+        floor = self._body.floor_map()
+        return float((self._seen(floor) & (floor.cells == FREE)).sum()) * floor.resolution**2
+
+    def _look_around(self, call_off: Callable[[], bool]) -> bool:
+        """Take the views from here that add something, the richest first. False if there are none."""
+        for count in range(_MOST_LOOKS_AT_A_STOP):
+            areas = self._area_by_heading(self._body.pose.xy)
+            if areas.max() < LEAST_AREA or call_off():
+                return count > 0
+            self._body.aim(int(areas.argmax()) * math.tau / BEARINGS)
+            if (view := self._body.glance()) is None:
+                break
+            self._body.study(view)
+        return True
+
+    def _see_the_floor_nearby(self) -> None:
+        """With no laser, the floor around the wheels is unknown until the camera has tilted down to it."""
+        body = self._body
+        turns = math.ceil(math.tau / self._field)
+        for heading in body.pose.yaw + np.arange(turns) * math.tau / turns:
+            spot = Pose(body.pose.x, body.pose.y, heading).apply(np.array([[0.6, 0.0]]))
+            floor = body.floor_map()
+            if not body.spec.has_laser and floor.sample(floor.cells, spot, -1)[0] < 0:
+                body.aim(heading, FLOOR_GAZE)
+                body.glance()
+
+    def _area_by_heading(self, point: Array) -> Array:
+        floor = self._body.floor_map()
+        return area_by_heading(unseen_area(floor, self._worth(floor), point, self._reach)[0], self._field)
+
+    def _seen(self, floor: FloorMap) -> Array:
+        return seen_cells(floor, np.array([*self._earlier, *self._body.looks]), self._field, self._reach)
+
+    def _worth(self, floor: FloorMap) -> Array:
+        unseen = ~self._seen(floor)
+        if self._region is None:
+            return unseen
+        inside = np.zeros(floor.cells.shape, np.uint8)
+        cv2.fillPoly(inside, [floor.cell_of(self._region)[:, ::-1].astype(np.int32)], 1)
+        return np.asarray(unseen & (cv2.dilate(inside, np.ones((5, 5), np.uint8)) > 0))

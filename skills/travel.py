@@ -1,0 +1,156 @@
+"""Getting to a goal: plan, follow, watch the way ahead, plan again, and get unstuck."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robot.geometry import Array, Pose, wrap
+from robot.planning.astar import plan_route, travel_costs
+from robot.planning.costmap import Costmap
+from robot.planning.failures import Stuck
+from robot.planning.follower import Follower
+from robot.planning.routes import route_length, smooth
+from robot.protocol import Velocity
+from skills.bearings import find_bearings
+from skills.body import FLOOR_GAZE, LEVEL_GAZE, Body
+
+if TYPE_CHECKING:
+    from robot.sensors import View
+
+MARGIN = 0.07  # kept between the robot's side and the centre of any occupied cell
+_FRAME_EVERY = 0.45  # metres
+_FRAME_TURN = math.radians(35)
+_OFF_ROUTE = 0.25
+_PATIENCE = 6.0  # seconds without getting any nearer
+_MAX_PLANS = 25
+_MAX_RECOVERIES = 3
+
+# Picks the goal anew for each plan, from the cost map and the cost of reaching each cell.
+Goal = Callable[[Costmap, Array], Array]
+
+
+class _Leg(Enum):
+    ARRIVED = auto()
+    CALLED_OFF = auto()
+    BLOCKED = auto()
+    STUCK = auto()
+
+
+def costmap_for(body: Body) -> Costmap:
+    return Costmap.inflate(body.floor_map(), body.spec.radius + MARGIN).with_exit_from(body.pose.xy)
+
+
+def travel(
+    body: Body,
+    goal: Goal,
+    *,
+    worth_study: Callable[[View], bool] | None = None,
+    call_off: Callable[[], bool] = lambda: False,
+) -> bool:
+    """True on arrival, and False if `call_off`, which is asked after each frame, ended the trip.
+
+    Raises `Unreachable`, as `goal` should when it has nowhere to offer.
+    """
+    recoveries = 0
+    try:
+        for _ in range(_MAX_PLANS):
+            find_bearings(body)
+            costmap = costmap_for(body)
+            target = goal(costmap, travel_costs(costmap, body.pose.xy))
+            route = smooth(plan_route(costmap, body.pose.xy, target), costmap)
+            leg = _follow(body, route, costmap, worth_study or body.is_news, call_off)
+            if leg in (_Leg.ARRIVED, _Leg.CALLED_OFF):
+                return leg is _Leg.ARRIVED
+            if leg is _Leg.STUCK:
+                if (recoveries := recoveries + 1) > _MAX_RECOVERIES:
+                    break
+                _recover(body)
+        raise Stuck("I am stuck: something keeps blocking my way.")
+    finally:
+        body.live.route = None
+        body.halt()
+
+
+def face(body: Body, yaw: float) -> None:
+    if body.head:
+        body.head.aim(0.0, LEVEL_GAZE)
+    body.turn_by(wrap(yaw - body.pose.yaw))
+
+
+def _follow(
+    body: Body,
+    route: Array,
+    costmap: Costmap,
+    worth_study: Callable[[View], bool],
+    call_off: Callable[[], bool],
+) -> _Leg:
+    follower = Follower(route, body.spec)
+    if follower.arrived(body.pose):
+        return _Leg.ARRIVED
+    if not body.moving:
+        # The first metre lies below a level gaze, and may hold things too low for the laser.
+        body.aim(body.pose.yaw + body.pose.bearing_to(follower.point_ahead(0.6)), FLOOR_GAZE)
+        body.glance()
+        costmap = costmap_for(body)
+    last_frame: Pose | None = None
+    shortest, progressed_at = math.inf, body.clock
+    while not follower.arrived(body.pose):
+        if body.lost or follower.advance(body.pose) > _OFF_ROUTE or _is_blocked(follower, costmap):
+            return _Leg.BLOCKED
+        if (left := route_length(follower.ahead)) < shortest - 0.05:
+            shortest, progressed_at = left, body.clock
+        if body.clock - progressed_at > _PATIENCE:
+            return _Leg.STUCK
+        body.live.route = follower.ahead
+        room = float(costmap.clearance_at(follower.ahead[:15]).min()) - body.spec.radius
+        body.step(follower.steer(body.pose, room))
+        camera = Pose(body.pose.x, body.pose.y, body.gaze)
+        if _watch_the_way(body, follower) and _has_moved_on(last_frame, camera):
+            last_frame = camera
+            if (view := body.glance()) and worth_study(view):
+                body.study(view)
+            if call_off():
+                return _Leg.CALLED_OFF
+            costmap = costmap_for(body)
+    return _Leg.ARRIVED
+
+
+def _is_blocked(follower: Follower, costmap: Costmap) -> bool:
+    """Walls flicker by a cell from scan to scan, so a route holds until half its margin is gone."""
+    clearance = costmap.clearance_at(follower.ahead)
+    return bool((clearance[5:] < min(costmap.radius - MARGIN / 2, clearance[0] - 0.01)).any())
+
+
+def _watch_the_way(body: Body, follower: Follower) -> bool:
+    """Keep the camera on the route ahead. True once it points there."""
+    if body.head is None:
+        return True
+    ahead = follower.point_ahead(1.2)
+    pan = body.pose.bearing_to(ahead) if body.pose.distance_to(ahead) > 0.3 else 0.0
+    body.head.aim(pan, LEVEL_GAZE)
+    return bool(np.abs(np.subtract(body.head.angles(), (pan, LEVEL_GAZE))).max() < math.radians(12))
+
+
+def _has_moved_on(last: Pose | None, camera: Pose) -> bool:
+    return (
+        last is None
+        or last.distance_to(camera.xy) > _FRAME_EVERY
+        or abs(wrap(camera.yaw - last.yaw)) > _FRAME_TURN
+    )
+
+
+def _recover(body: Body) -> None:
+    """Back off along the way it came, and have a good look at what was in front."""
+    body.task.report("Something is in my way, so I am backing up.")
+    costmap = costmap_for(body)
+    for _ in range(round(1.5 / body.spec.period)):
+        behind, here = costmap.clearance_at(body.pose.apply(np.array([[-0.1, 0.0], [0.0, 0.0]])))
+        if behind < min(here, costmap.radius):
+            break
+        body.step(Velocity(-0.15))
+    body.obstacles_ahead()

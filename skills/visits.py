@@ -1,0 +1,59 @@
+"""Going to an object: to have a better look at it, or to stand beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from memory.known import KnownObject
+from robot.geometry import Array
+from robot.planning.approach import distances_to, in_front_of, pose_beside
+from robot.planning.costmap import Costmap
+from robot.planning.failures import NoRoute, Unreachable
+from skills.body import Body
+from skills.travel import Goal, face, travel
+
+BESIDE = 0.5  # from the robot's centre to the object's outline
+NEAR_ENOUGH = 1.5
+
+
+def size_of(known: KnownObject) -> float:
+    return float(max(np.ptp(known.footprint, axis=0).max(), known.top - known.bottom))
+
+
+def take_a_look(body: Body, known: KnownObject, avoid: list[Array], call_off: Callable[[], bool]) -> bool:
+    """Look at a thing from where it fits the picture, and not from near `avoid`, which this spot joins.
+
+    False if there is no such spot.
+    """
+    gap = float(np.clip(1.1 * size_of(known), 0.9, 1.8))
+    try:
+        # The detector rests on the way: the view at the end is the one that counts.
+        goal = _goal_beside(body, known, gap, np.array(avoid))
+        if travel(body, goal, worth_study=lambda view: False, call_off=call_off):
+            body.look_at(known.position)
+    except Unreachable:
+        return False
+    avoid.append(body.pose.xy)
+    return True
+
+
+def stand_beside(body: Body, known: KnownObject) -> float:
+    """Drive up to a thing and face it. Returns the distance that is left to its outline."""
+    travel(body, _goal_beside(body, known, BESIDE), worth_study=lambda view: False)
+    face(body, body.pose.yaw + body.pose.bearing_to(known.position))
+    body.glance()
+    return float(distances_to(known.footprint, body.pose.xy[None])[0])
+
+
+def _goal_beside(body: Body, known: KnownObject, gap: float, avoid: Array | None = None) -> Goal:
+    seen_from = body.pose.xy if known.seen_from is None else known.seen_from
+
+    def goal(costmap: Costmap, costs: Array) -> Array:
+        front = in_front_of(costmap.floor, known.position[:2], known.footprint, seen_from)
+        if (pose := pose_beside(costmap, costs, known.footprint, front, gap, avoid=avoid)) is None:
+            raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
+        return pose.xy
+
+    return goal
