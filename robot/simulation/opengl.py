@@ -1,0 +1,37 @@
+"""Finds a way to draw without a window."""
+
+import importlib
+import os
+import sys
+import warnings
+from typing import Any
+
+from robot.errors import Unavailable
+
+BACKENDS = {"linux": ["egl", "osmesa", "glfw"], "darwin": ["cgl", "glfw"]}
+
+
+def open_context(width: int, height: int) -> Any:
+    """A current OpenGL context from the first backend that works. MUJOCO_GL names one to try first."""
+    backends = BACKENDS.get(sys.platform, ["glfw"])
+    failures = []
+    for backend in sorted(backends, key=lambda name: name != os.environ.get("MUJOCO_GL")):
+        platform = os.environ.get("PYOPENGL_PLATFORM")
+        loaded = set(sys.modules)
+        try:
+            with warnings.catch_warnings(action="error" if backend == "glfw" else "default"):
+                context = importlib.import_module(f"mujoco.{backend}").GLContext(width, height)
+                context.make_current()
+            return context
+        except Exception as error:  # each backend fails in its own way
+            failures.append(f"{backend}: {type(error).__name__}")
+            # PyOpenGL binds itself to one platform as it is imported, so the next backend needs it afresh.
+            for name in set(sys.modules) - loaded:
+                if name.startswith(("OpenGL", f"mujoco.{backend}")):
+                    del sys.modules[name]
+            if platform is None:
+                os.environ.pop("PYOPENGL_PLATFORM", None)
+    raise Unavailable(
+        f"The simulator found no OpenGL to draw with ({', '.join(failures)}); "
+        "on Debian or Ubuntu, run: sudo apt-get install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri"
+    )

@@ -1,0 +1,52 @@
+"""The form in which a simulated world is left and resumed."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError
+
+from robot.errors import BadInput
+from robot.simulation.catalogue import MODELS
+
+Triple = tuple[float, float, float]
+
+
+class SavedItem(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    name: str
+    piece: str
+    pose: Triple
+    z: float
+    on: str | None
+
+
+class Saved(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format: Literal[1] = 1
+    world: str
+    tick: NonNegativeInt = 0
+    robot: Triple = (0, 0, 0)
+    odometry: Triple = (0, 0, 0)
+    head: tuple[float, float] = (0, 0)
+    items: list[SavedItem] | None = None  # None until objects are moved, removed or added
+    # The position and quaternion of each free body that has left its place.
+    loose: dict[str, tuple[float, float, float, float, float, float, float]] = {}
+
+
+def read_saved(world: str, state: dict[str, Any] | None) -> Saved:
+    if state is None:
+        return Saved(world=world)
+    try:
+        saved = Saved.model_validate(state)
+    except ValidationError as error:
+        where = ".".join(map(str, error.errors()[0]["loc"])) or "its start"
+        raise BadInput(f"The simulator's saved state is damaged at {where}.") from error
+    if saved.world != world:
+        raise BadInput(
+            f"This memory was made in {saved.world}, not {world}; choose that world or another memory."
+        )
+    items = saved.items or []
+    if any(item.piece not in MODELS for item in items) or len({item.name for item in items}) < len(items):
+        raise BadInput("The simulator's saved state has unknown or repeated furniture.")
+    return saved

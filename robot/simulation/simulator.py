@@ -1,0 +1,222 @@
+"""A robot in a simulated home. Time passes only in `step`, and the same calls give the same results."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, replace
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from robot.errors import BadInput
+from robot.geometry import Array, Pose
+from robot.mapping.floor_map import FloorMap
+from robot.protocol import RobotSpec, Velocity
+from robot.sensors import Frame, Observation
+from robot.simulation import chassis, editing, truth
+from robot.simulation.building import build_scene
+from robot.simulation.camera import LENS, take_frame
+from robot.simulation.chassis import PERIOD, Chassis, add_chassis
+from robot.simulation.faults import Faults
+from robot.simulation.head import PanTiltHead, base_from_camera
+from robot.simulation.home import Item
+from robot.simulation.laser import Laser
+from robot.simulation.odometry import Wheels
+from robot.simulation.rendering import Renderer
+from robot.simulation.saved import Saved, SavedItem, read_saved
+from robot.simulation.worlds import home_named
+
+SENSORS = ("laser", "rgbd", "stereo")
+NO_FAULTS = Faults()
+CONTACT_GAP = 5  # steps without contact, after which the next is a new collision
+LASER_NOISE, CAMERA_NOISE = 3, 4  # streams of random numbers
+
+
+class Simulator:
+    def __init__(
+        self,
+        world: str = "apartment",
+        *,
+        sensors: str = "laser",
+        faults: Faults = NO_FAULTS,
+        seed: int = 0,
+        state: dict[str, Any] | None = None,
+    ) -> None:
+        if sensors not in SENSORS:
+            raise BadInput(f"There are no sensors called {sensors!r}; choose {', '.join(SENSORS)}.")
+        if seed < 0:
+            raise BadInput(f"The simulator's seed cannot be negative, as {seed} is.")
+        self._home = home_named(world)
+        saved = read_saved(world, state)
+        self._world, self._sensors, self._faults, self._seed = world, sensors, faults, seed
+        self.spec = RobotSpec(
+            radius=chassis.RADIUS,
+            height=chassis.HEIGHT,
+            max_speed=chassis.MAX_SPEED,
+            max_turn_rate=chassis.MAX_TURN_RATE,
+            max_acceleration=chassis.MAX_ACCELERATION,
+            period=PERIOD,
+            real_time=False,
+            has_laser=sensors == "laser",
+        )
+        self.head = PanTiltHead(*saved.head)
+        self._wheels = Wheels(seed, faults.wheel_slip)
+        self._tick, self._odometry, self._run_start = saved.tick, Pose(*saved.odometry), Pose(*saved.robot)
+        self._command = Velocity()
+        self._path_length, self._collisions, self._last_contact = 0.0, 0, -math.inf
+        self._history: deque[tuple[Pose, Array]] = deque(maxlen=math.ceil(faults.lag / PERIOD) + 2)
+        self._renderer: Renderer | None = None
+        self._edited = saved.items is not None
+        if saved.items is not None:
+            items = [Item(item.name, item.piece, Pose(*item.pose), item.z, item.on) for item in saved.items]
+            self._home = replace(self._home, items=items)
+        self._build(self._run_start, saved.loose)
+
+    def observe(self, *, camera: bool = False) -> Observation:
+        stamp = self._tick * PERIOD
+        scan = self._laser.scan(self.true_pose, stamp, self._random(LASER_NOISE)) if self._laser else None
+        return Observation(stamp, self._odometry, scan, self._frame() if camera else None)
+
+    def drive(self, velocity: Velocity) -> Velocity:
+        self._command = Velocity()
+        if not (math.isnan(velocity.forward) or math.isnan(velocity.turn)):
+            self._command = Velocity(
+                max(-self.spec.max_speed, min(self.spec.max_speed, float(velocity.forward))),
+                max(-self.spec.max_turn_rate, min(self.spec.max_turn_rate, float(velocity.turn))),
+            )
+        return self._command
+
+    def step(self) -> None:
+        before = self.true_pose
+        if self._chassis.advance(self._command):
+            self._collisions += self._tick - self._last_contact > CONTACT_GAP
+            self._last_contact = self._tick
+        self.head.advance(PERIOD)
+        motion = before.between(self.true_pose)
+        self._odometry @= self._wheels.measure(motion, self._tick)
+        self._path_length += math.hypot(motion.x, motion.y)
+        self._tick += 1
+        self._history.appendleft((self.true_pose, np.array(self.head.angles())))
+
+    def close(self) -> None:
+        """`state` and `truth` still answer afterwards."""
+        self._command = Velocity()
+        self._drop_renderer()
+
+    def state(self) -> dict[str, Any]:
+        """JSON from which a new Simulator carries on, with the robot at rest."""
+        items = [
+            SavedItem(name=item.name, piece=item.model_key, pose=astuple(item.pose), z=item.z, on=item.on)
+            for item in self._home.items
+        ]
+        return Saved(
+            world=self._world,
+            tick=self._tick,
+            robot=astuple(self.true_pose),
+            odometry=astuple(self._odometry),
+            head=self.head.angles(),
+            items=items if self._edited else None,
+            loose=self._displaced(),
+        ).model_dump(mode="json")
+
+    # The rest is for tests and benchmarks.
+
+    @property
+    def true_pose(self) -> Pose:
+        return self._chassis.pose
+
+    def truth(self) -> dict[str, Any]:
+        """`start` is the robot's first pose ever. The path and the collisions count from `run_start`."""
+        return {
+            "robot": asdict(self.true_pose),
+            "start": asdict(Pose()),
+            "run_start": asdict(self._run_start),
+            "path_length": self._path_length,
+            "collisions": self._collisions,
+            "objects": truth.true_objects(self._scene, self._model, self._data),
+            "rooms": [
+                {"name": name, "polygon": np.round(ring, 4).tolist()} for name, ring in self._scene.rooms
+            ],
+        }
+
+    def reachable_floor(self, *, radius: float = chassis.RADIUS, swept: bool = True) -> FloorMap:
+        """FREE is the floor that a disc can cover, or with `swept=False`, where its centre can be."""
+        return truth.true_floor(self._model, self._data, self.true_pose, radius, swept)
+
+    def overview(self, width: int = 1000) -> Array:
+        return truth.overview(self._scene, self._model, self._data, width)
+
+    def place_robot(self, pose: Pose) -> None:
+        """Carry the robot somewhere. Its odometry does not notice."""
+        self._chassis.place(pose)
+        self._history.clear()
+        self._history.append((self.true_pose, np.array(self.head.angles())))
+
+    def move_object(self, name: str, position: Sequence[float], yaw: float | None = None) -> None:
+        """To (x, y), on the table or floor that is there, or with its foot at (x, y, z)."""
+        self._refurnish(editing.moved(self._home.items, name, position, yaw), put_down=name)
+
+    def remove_object(self, name: str) -> None:
+        self._refurnish(editing.removed(self._home.items, name))
+
+    def add_object(
+        self, label: str, position: Sequence[float], yaw: float = 0.0, colour: str | None = None
+    ) -> str:
+        """Returns its name."""
+        self._refurnish(editing.added(self._home.items, label, position, yaw, colour))
+        return self._home.items[-1].name
+
+    def _refurnish(self, items: list[Item], put_down: str | None = None) -> None:
+        untouched = {item.name for item in items if item in self._home.items} - {put_down}
+        loose = {name: place for name, place in self._displaced().items() if name in untouched}
+        self._home, self._edited = replace(self._home, items=items), True
+        self._build(self.true_pose, loose)
+
+    def _build(self, pose: Pose, loose: dict[str, Any]) -> None:
+        self._drop_renderer()
+        self._scene = build_scene(self._home)
+        add_chassis(self._scene.spec)
+        self._model = self._scene.spec.compile()
+        self._data = mujoco.MjData(self._model)
+        for joint in self._free_joints():
+            if joint.name in loose:
+                self._data.joint(joint.name).qpos = loose[joint.name]
+        self._chassis: Chassis = Chassis(self._model, self._data)
+        self.place_robot(pose)
+        self._laser = Laser(self._model, self._data) if self.spec.has_laser else None
+
+    def _free_joints(self) -> list[Any]:
+        free = np.flatnonzero(self._model.jnt_type == mujoco.mjtJoint.mjJNT_FREE.value)
+        return [self._model.joint(index) for index in free]
+
+    def _displaced(self) -> dict[str, Any]:
+        places = {joint.name: slice(joint.qposadr[0], joint.qposadr[0] + 7) for joint in self._free_joints()}
+        now, built = self._data.qpos, self._model.qpos0
+        return {name: now[at].tolist() for name, at in places.items() if (now[at] != built[at]).any()}
+
+    def _random(self, stream: int) -> np.random.Generator:
+        """Noise depends on the moment alone, so looking more often changes nothing."""
+        return np.random.default_rng([self._seed, stream, self._tick])
+
+    def _frame(self) -> Frame:
+        if self._renderer is None:
+            self._renderer = Renderer(self._model, self._scene.walls, LENS.width, LENS.height)
+        renderer = self._renderer
+        age = min(self._faults.lag / PERIOD, len(self._history) - 1)
+        (pose, angles), (earlier, earlier_angles) = self._history[int(age)], self._history[math.ceil(age)]
+        share, back = age % 1, pose.between(earlier)
+        return take_frame(
+            lambda world_from_camera: renderer.view(self._data, world_from_camera, LENS),
+            (self._tick - age) * PERIOD,
+            pose @ Pose(back.x * share, back.y * share, back.yaw * share),
+            base_from_camera(*angles + (earlier_angles - angles) * share),
+            self._sensors == "stereo",
+            self._faults,
+            self._random(CAMERA_NOISE),
+        )
+
+    def _drop_renderer(self) -> None:
+        if self._renderer is not None:
+            self._renderer.close()
+            self._renderer = None
