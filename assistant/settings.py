@@ -25,6 +25,7 @@ class SimulatorSettings(BaseModel):
 
     sensors: Literal["laser", "rgbd", "stereo"] = "laser"
     faults: bool = False
+    speed: float | None = Field(None, ge=0.1, le=100)  # times real time; None is as fast as it can
 
     @field_validator("sensors", mode="before")
     @classmethod
@@ -89,7 +90,9 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
         config = usual
     try:
         values = _merged(_read_config(config) if config else {}, EnvSettingsSource(Settings)())
-        return Settings(**_merged(values, {key: value for key, value in options.items() if value is not None}))
+        return Settings(
+            **_merged(values, {key: value for key, value in options.items() if value is not None})
+        )
     except ValidationError as error:
         # The error's own text would quote the value, which may be a secret.
         problem = error.errors()[0]

@@ -16,12 +16,11 @@ from tools.dispatch import Dispatcher
 from tools.toolbox import Toolbox
 
 if TYPE_CHECKING:
-    from robot.simulation.simulator import Simulator
-    from skills.body import Body
-
     from assistant.conversation import Assistant
     from robot.perception.protocols import Detector
     from robot.protocol import Robot
+    from robot.simulation.simulator import Simulator
+    from skills.body import Body
 
 _SIMULATION_NOTE = "simulation"
 
@@ -96,10 +95,13 @@ class Errand:
         )
 
     def _open_body(self) -> Body:
+        from robot.pacing import Paced
         from skills.body import Body
 
         self._simulator = simulator = self._open_simulator()
         robot: Robot = simulator
+        if self.settings.sim.speed:
+            robot = Paced(robot, self.settings.sim.speed)
         if self.settings.record:
             from robot.recordings.recorder import Recorder
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from robot.geometry import Pose
 from robot.planning.braking import free_run
-from robot.protocol import Velocity
 from skills.body import LEVEL_GAZE, Body, Lost
+from skills.nudge import drive_straight
 
 _TRIES = 4
 _STRIDE = 0.8  # metres from one try to the next
@@ -34,17 +34,11 @@ def find_bearings(body: Body) -> None:
 
 def _move_into_the_open(body: Body) -> None:
     """With no map to plan on, go only where the sensors show room right now."""
-    wide = body.spec.radius + 0.1
     if len(body.scan_points):
         turns = np.linspace(-2, 2, 17)  # not straight back, where it has just been
-        runs = [free_run(Pose(yaw=-turn).apply(body.scan_points), wide) for turn in turns]
+        runs = [free_run(Pose(yaw=-turn).apply(body.scan_points), body.spec.radius + 0.1) for turn in turns]
         body.turn_by(float(turns[np.argmax(runs)]))
     for _ in range(6):
-        obstacles = np.concatenate([body.scan_points, body.obstacles_ahead()])
-        if free_run(obstacles, wide) > _STRIDE + 0.2:
-            start, deadline = body.odometry, body.clock + 10
-            while start.distance_to(body.odometry.xy) < _STRIDE and body.lost and body.clock < deadline:
-                body.step(Velocity(body.spec.max_speed / 2))
-            body.halt()
+        if drive_straight(body, _STRIDE) > _STRIDE / 2:
             return
         body.turn_by(math.tau / 6)
