@@ -29,6 +29,12 @@ def decode(data: bytes) -> Array:
     return np.array(Image.open(io.BytesIO(data)))
 
 
+def resized(image: Array, width: int, height: int) -> Array:
+    if image.shape[:2] == (height, width):
+        return image
+    return np.asarray(Image.fromarray(image).resize((width, height), Image.Resampling.BILINEAR))
+
+
 def window(box: Box, shape: tuple[int, ...], margin: float = 0.0) -> tuple[slice, slice]:
     """The rows and columns under a box grown by a share of its size: in the image, and never empty."""
 
