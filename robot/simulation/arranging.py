@@ -90,7 +90,7 @@ class Arranger:
 
     def at_edge(self, kind: str, supports: list[Item]) -> Item:
         """Put a small thing where an arm could take it: near an edge that the robot can drive up to."""
-        floor = self.open_floor()
+        floor = self._open_floor()
         for _ in range(TRIES):
             support = self.random.choice(supports)
             side, length = self.random.choice(support.footprint.sides())
@@ -106,7 +106,12 @@ class Arranger:
                 return self.on_top(kind, support, support.pose.between(spot))
         raise NoSpace
 
-    def open_floor(self) -> Array:
+    def most_open_place(self) -> tuple[float, float]:
+        space = ndimage.distance_transform_edt(np.pad(self._open_cells(self.items), 1))[1:-1, 1:-1]
+        row, column = np.unravel_index(space.argmax(), space.shape)
+        return round(float(self._x[0, column]), 2), round(float(self._y[row, 0]), 2)
+
+    def _open_floor(self) -> Array:
         """Points, (n, 2), that the robot can drive to with room to spare."""
         rows, columns = np.nonzero(self._open_cells(self.items))
         return np.column_stack([self._x[0, columns], self._y[rows, 0]])

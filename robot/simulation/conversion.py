@@ -69,6 +69,9 @@ def _read_meshes(library: zipfile.ZipFile, member: str) -> list[Any]:
         for name in library.namelist()
         if name.startswith(folder)
     }
+    for name in [name for name in files if name.endswith(".mtl")]:
+        # Textures may be named by a path on their maker's machine. The last word is the file's name here.
+        files[name] = re.sub(rb"map_Kd .*[ /](?=\S)", b"map_Kd ", files[name])
     text = library.read(member).decode("latin-1")
     # Loose edges, and normals on some faces but not on others, mislead the loader.
     text = re.sub(r"^(f +\S+ +\S+\s*|(l|vn|s|g|o) .*)$", "", text, flags=re.MULTILINE)

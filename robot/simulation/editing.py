@@ -21,7 +21,7 @@ def moved(items: list[Item], name: str, position: Sequence[float], yaw: float | 
     """What stands on the object goes with it."""
     old = named(items, name)
     load = [item for item in items if item.on == name]
-    new = _set_down(
+    new = set_down(
         old, position, old.pose.yaw if yaw is None else yaw, [i for i in items if i not in (old, *load)]
     )
     changed = {name: new} | {
@@ -49,10 +49,10 @@ def added(
         raise BadInput(
             f"The simulator has no {colour} {label}; it has {', '.join(m.colour for m in models)}."
         )
-    return [*items, _set_down(Item(unused_name(model, items), model.key, Pose()), position, yaw, items)]
+    return [*items, set_down(Item(unused_name(model, items), model.key, Pose()), position, yaw, items)]
 
 
-def _set_down(item: Item, position: Sequence[float], yaw: float, others: list[Item]) -> Item:
+def set_down(item: Item, position: Sequence[float], yaw: float, others: list[Item]) -> Item:
     """At (x, y, z), or at (x, y) on the table, counter or floor that is there."""
     if len(position) not in (2, 3) or not all(map(math.isfinite, (*position, yaw))):
         raise BadInput(f"An object's place is two or three finite numbers, not {position}.")

@@ -1,4 +1,4 @@
-"""Unfurnished homes: rooms, doorways and windows."""
+"""Random unfurnished homes: rooms, doorways and windows."""
 
 import math
 from dataclasses import replace
@@ -11,78 +11,66 @@ from robot.simulation.home import WALL_THICKNESS, Fitting, Home, Rect, Room
 DOOR_WIDTH = 0.9
 DOOR_MARGIN = 0.25  # from a doorway to the end of its wall
 
-# A room's share of the floor, and the least length of its shorter side. "outside" makes an L of the outline.
+# A room's usual area, and the least length of its shorter side.
 SIZES = {
-    "living room": (24, 3.7),
-    "kitchen": (16, 3.2),
-    "bedroom": (15, 3.2),
-    "bathroom": (7, 2.1),
-    "office": (10, 2.5),
-    "hallway": (8, 1.4),
-    "outside": (7, 1.5),
+    "living room": (22, 3.7),
+    "kitchen": (14, 3.2),
+    "bedroom": (14, 3.2),
+    "bathroom": (7, 2.2),
+    "office": (9, 2.5),
 }
-EXTRA_ROOMS = [[], ["office"], ["hallway"], ["hallway"], ["hallway", "office"], ["hallway", "bedroom"]]
-
-
-def apartment_plan() -> Home:
-    rooms = [
-        Room("living room", Rect(0, 0, 5.4, 4.2)),
-        Room("kitchen", Rect(5.4, 0, 9.4, 4.2)),
-        Room("bedroom", Rect(0, 4.2, 4.2, 7.9)),
-        Room("hallway", Rect(4.2, 4.2, 9.4, 5.7)),
-        Room("bathroom", Rect(4.2, 5.7, 7.6, 7.9)),
-    ]
-    doorways = [
-        *_doorway(Pose(5.4, 2.1, 0), 1.2),
-        *_doorway(Pose(4.8, 4.2, math.pi / 2), DOOR_WIDTH - 0.02),
-        *_doorway(Pose(6.3, 4.2, math.pi / 2), DOOR_WIDTH),
-        *_doorway(Pose(4.2, 5.0, 0), DOOR_WIDTH),
-        *_doorway(Pose(5.6, 5.7, math.pi / 2), DOOR_WIDTH),
-    ]
-    return _with_outer_fittings(Home(rooms, doorways, []), Random(0))
+FLOOR_AREA = (58, 88)  # walls included
+# Further rooms, and whether there is a hallway.
+VARIANTS = [([], False), (["office"], False), ([], True), ([], True), (["office"], True), (["bedroom"], True)]
 
 
 def random_plan(random: Random) -> Home:
-    names = ["living room", "kitchen", "bedroom", "bathroom", *random.choice(EXTRA_ROOMS)]
-    area = min(85, max(56, sum(SIZES[name][0] for name in names) * random.uniform(0.9, 1.08)))
-    spaces = names + ["outside"] * (random.random() < 0.35)
-    area *= _share(spaces) / _share(names)
+    """Two rows of rooms back to back, turned and mirrored at random."""
+    extra, hallway = random.choice(VARIANTS)
+    others = ["kitchen", "bedroom", "bathroom", *extra]
     while True:
-        width = round(math.sqrt(area * random.uniform(0.55, 1.8)), 1)
-        outline = Rect(0, 0, width, round(area / width, 1))
-        rooms = _divide(outline, random.sample(spaces, len(spaces)), random)
-        if not all(_well_shaped(room, outline) for room in rooms):
+        random.shuffle(others)
+        cut = random.randint(0 if len(others) == 3 else 1, 2)
+        front = _row(random.sample(["living room", *others[:cut]], cut + 1), False, random)
+        back = _row(others[cut:], hallway, random)
+        front_end, back_end = (max(room.bounds.x1 for room in row) for row in (front, back))
+        if abs(front_end - back_end) > 3.5:
             continue
-        rooms = [room for room in rooms if room.name != "outside"]
-        if doorways := _connect(rooms, random):
+        # Rows of nearly one length are evened up. Others leave an L.
+        stretch = back_end / front_end if abs(front_end - back_end) < 1.2 else 1
+        rooms = [_scaled(room, stretch, -1) for room in front] + back
+        mirror = random.choice([-1, 1]), random.choice([-1, 1]), random.random() < 0.5
+        rooms = [_scaled(room, *mirror) for room in rooms]
+        roomy = all(min(room.bounds.size) >= SIZES.get(room.name, (0, 0))[1] - 1e-6 for room in rooms)
+        area = sum(room.bounds.area for room in rooms)
+        if roomy and FLOOR_AREA[0] <= area <= FLOOR_AREA[1] and (doorways := _connect(rooms, random)):
             return _with_outer_fittings(Home(rooms, doorways, []), random)
 
 
-def _share(names: list[str]) -> float:
-    return sum(SIZES[name][0] for name in names)
+def _row(names: list[str], hallway: bool, random: Random) -> list[Room]:
+    """Rooms side by side from x = 0, on y = 0 or behind a hallway that runs along some of them."""
+    row_depth, hallway_width = random.uniform(3.3, 4.5), random.uniform(1.4, 1.8)
+    first, last = sorted(random.choices(range(len(names)), k=2))
+    behind = range(first, last + 1) if hallway else range(0)
+    rooms, x = [], 0.0
+    for index, name in enumerate(names):
+        area, least = SIZES[name]
+        near = hallway_width if index in behind else 0
+        depth = max(least + 0.1, row_depth - near)
+        width = max(least + 0.1, depth / 1.9, area * random.uniform(0.9, 1.2) / depth)
+        rooms.append(Room(name, Rect(x, near, x + width, near + depth)))
+        x += width
+    if hallway:
+        rooms.append(Room("hallway", Rect(rooms[first].bounds.x0, 0, rooms[last].bounds.x1, hallway_width)))
+    return rooms
 
 
-def _divide(space: Rect, names: list[str], random: Random) -> list[Room]:
-    if len(names) == 1:
-        return [Room(names[0], space)]
-    cut = random.randrange(1, len(names))
-    share = _share(names[:cut]) / _share(names) * random.uniform(0.93, 1.07)
-    if random.random() < 0.5:
-        x = round(space.x0 + share * space.size[0], 1)
-        first, second = replace(space, x1=x), replace(space, x0=x)
-    else:
-        y = round(space.y0 + share * space.size[1], 1)
-        first, second = replace(space, y1=y), replace(space, y0=y)
-    return _divide(first, names[:cut], random) + _divide(second, names[cut:], random)
-
-
-def _well_shaped(room: Room, outline: Rect) -> bool:
-    short, long = sorted(room.bounds.size)
-    if short < SIZES[room.name][1]:
-        return False
-    if room.name == "outside":
-        return bool(set(room.bounds.corners) & set(outline.corners))
-    return short <= 2 if room.name == "hallway" else long < 1.9 * short
+def _scaled(room: Room, along: float, across: float, transposed: bool = False) -> Room:
+    """Rounded, so that neighbours share their walls exactly."""
+    x = sorted(round(value * along, 1) for value in (room.bounds.x0, room.bounds.x1))
+    y = sorted(round(value * across, 1) for value in (room.bounds.y0, room.bounds.y1))
+    x, y = (y, x) if transposed else (x, y)
+    return Room(room.name, Rect(x[0], y[0], x[1], y[1]))
 
 
 def _connect(rooms: list[Room], random: Random) -> list[Fitting] | None:
@@ -115,11 +103,11 @@ def _between(a: Rect, b: Rect, width: float, random: Random) -> list[Fitting] | 
         return None
     along = DOOR_MARGIN + width / 2 + slack * random.choice([0, 1, random.random()])
     if shared.size[0] == 0:
-        return _doorway(Pose(shared.x0, shared.y0 + along, 0), width)
-    return _doorway(Pose(shared.x0 + along, shared.y0, math.pi / 2), width)
+        return doorway_at(Pose(shared.x0, shared.y0 + along, 0), width)
+    return doorway_at(Pose(shared.x0 + along, shared.y0, math.pi / 2), width)
 
 
-def _doorway(middle: Pose, width: float) -> list[Fitting]:
+def doorway_at(middle: Pose, width: float) -> list[Fitting]:
     half = WALL_THICKNESS / 2
     return [Fitting("doorway", middle @ face, width) for face in (Pose(half), Pose(-half, 0, math.pi))]
 

@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
-import numpy as np
-
 from robot.geometry import Pose
 from robot.simulation.arranging import Arranger, NoSpace
 from robot.simulation.home import Fitting, Home, Item, Rect, Room
@@ -18,18 +16,18 @@ ATTEMPTS = 25  # at one room, before giving up on the plan
 def furnish(plan: Home, random: Random) -> Home:
     """The plan with furniture and pictures, and with the robot's starting place as its origin."""
     items: list[Item] = []
-    pictures: list[Fitting] = []
     for room in plan.rooms:
         arranged = _arrange(room, plan.fittings_of(room), items, random)
         items = items + arranged.items
-        pictures += _pictures(room, plan.fittings_of(room), arranged.items, random)
         if room.name == "living room":
-            floor = arranged.open_floor()
-    # Start well out in the open: where most open floor lies near by.
-    crowding = (np.linalg.norm(floor[::3, None] - floor[None, ::3], axis=2) < 0.45).sum(axis=1)
-    x, y = floor[::3][crowding.argmax()]
-    home = replace(plan, items=items, fittings=plan.fittings + pictures, style=random.randrange(2**31))
-    return home.centred_on(round(float(x), 2), round(float(y), 2))
+            start = arranged.most_open_place()
+    return decorate(replace(plan, items=items), random).centred_on(*start)
+
+
+def decorate(home: Home, random: Random) -> Home:
+    """Hangs pictures and chooses colours."""
+    pictures = [p for room in home.rooms for p in _pictures(room, home.fittings_of(room), home.items, random)]
+    return replace(home, fittings=home.fittings + pictures, style=random.randrange(2**31))
 
 
 def _arrange(room: Room, fittings: list[Fitting], elsewhere: list[Item], random: Random) -> Arranger:
@@ -63,7 +61,7 @@ def _living_room(room: Arranger) -> None:
             if room.chance(0.4):
                 room.at_edge("cup", [table])
     room.against_wall("potted plant", front=0.5)
-    _maybe(room, "bookcase", 0.85)
+    _maybe(room, "bookcase")
     _maybe(room, "floor lamp", 0.8, front=0.3)
     _maybe(room, "armchair", 0.5)
     _maybe(room, "person", 0.35)
@@ -108,8 +106,8 @@ def _bedroom(room: Arranger) -> None:
 def _bathroom(room: Arranger) -> None:
     room.against_wall("toilet", front=0.8)
     room.against_wall("washbasin")
-    _maybe(room, "washing machine", 0.85)
     _maybe(room, "bathtub", 0.8, front=0.3)
+    _maybe(room, "washing machine")
 
 
 def _desk(room: Arranger) -> None:
@@ -141,7 +139,7 @@ RECIPES: dict[str, Callable[[Arranger], None]] = {
 
 def _pictures(room: Room, fittings: list[Fitting], items: list[Item], random: Random) -> list[Fitting]:
     taken = [Rect.around(fitting.pose, 0.2, fitting.width + 0.5) for fitting in fittings]
-    taken += [item.footprint.grown(0.15) for item in items if item.z + item.model.height > 1.15]
+    taken += [item.footprint.grown(0.05) for item in items if item.z + item.model.height > 1.15]
     pictures = []
     for side, length in room.floor.sides():
         for _ in range(0 if room.name == "bathroom" else int(length / 1.8)):

@@ -15,7 +15,7 @@ from robot.geometry import Array
 from robot.simulation.catalogue import Model
 from robot.simulation.furniture import ensure_furniture
 
-FORMAT = 1  # raise it when conversion changes
+FORMAT = 2  # raise it when conversion changes
 
 
 @dataclass(frozen=True)

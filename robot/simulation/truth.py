@@ -106,7 +106,7 @@ def true_floor(
 def overview(scene: Scene, model: mujoco.MjModel, data: mujoco.MjData, width: int) -> Array:
     """The home from above, with x to the right and y up, on white."""
     low, high = _extent(model, data)
-    size, altitude = high - low + 0.3, 16.0
+    size, altitude = high - low + 0.3, 22.0
     drawn = 2 * width  # and halved afterwards, to smooth the edges
     focal = drawn * (altitude - 2.5) / size[0]
     rows = 2 * round(width * size[1] / size[0])
