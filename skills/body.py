@@ -19,9 +19,8 @@ from robot.protocol import Robot, Velocity
 from skills.context import Task
 
 if TYPE_CHECKING:
-    from memory.observer import Observer
-
     from memory.home import Memory
+    from memory.observer import Observer
     from robot.mapping.floor_map import FloorMap
     from robot.sensors import Frame, View
     from skills.live import Live
@@ -51,6 +50,7 @@ class Body:
         self.live = live
         self.task = Task()
         self.travelled = 0.0
+        self.sent_from: Pose | None = None  # where the last task that went anywhere began
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
         self.scan_points: Array = np.empty((0, 2))
         self._robot, self._memory, self._observer, self._on_save = robot, memory, observer, on_save
@@ -90,12 +90,15 @@ class Body:
     def working_on(self, task: Task) -> Iterator[None]:
         """However the work ends, the robot is left standing and what it learned is saved."""
         self.task, self.looks = task, []
+        self._sense(camera=False)
+        start, was_lost = self.pose, self.lost
         try:
-            self._sense(camera=False)
             yield
         finally:
             self.live.route = None
             self.halt()
+            if not was_lost and start.distance_to(self.pose.xy) > 0.5:
+                self.sent_from = start
             self.save()
             if self.looks:
                 self.update_rooms()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,20 +22,15 @@ def size_of(known: KnownObject) -> float:
     return float(max(np.ptp(known.footprint, axis=0).max(), known.top - known.bottom))
 
 
-def take_a_look(body: Body, known: KnownObject, avoid: list[Array], call_off: Callable[[], bool]) -> bool:
-    """Look at a thing from where it fits the picture, and not from near `avoid`, which this spot joins.
-
-    False if there is no such spot.
-    """
+def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array]) -> bool:
+    """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot."""
     gap = float(np.clip(1.1 * size_of(known), 0.9, 1.8))
     try:
         # The detector rests on the way: the view at the end is the one that counts.
-        goal = _goal_beside(body, known, gap, np.array(avoid))
-        if travel(body, goal, worth_study=lambda view: False, call_off=call_off):
-            body.look_at(known.position)
+        travel(body, _goal_beside(body, known, gap, np.array(avoid)), worth_study=lambda view: False)
     except Unreachable:
         return False
-    avoid.append(body.pose.xy)
+    body.look_at(known.position)
     return True
 
 

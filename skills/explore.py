@@ -1,0 +1,94 @@
+"""Exploring: see all of the home, and settle what the doubtful things in it are."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+
+from memory.known import KnownObject
+from robot.errors import TaskFailed, TimedOut
+from robot.geometry import Array
+from robot.planning.viewpoints import STRATEGIES
+from skills import wording
+from skills.bearings import find_bearings
+from skills.body import Body
+from skills.context import Context
+from skills.navigate import find_room
+from skills.outcome import Outcome
+from skills.survey import Survey
+from skills.visits import take_a_look
+
+DEFAULT_STRATEGY = "coverage"
+MAX_MINUTES = 120
+_REACH = 3.0
+_NEARBY = 3.0  # a glimpse within this distance is settled before moving on
+_LOOKS = 2  # at each glimpse
+_COMPLETE_NOTE = "explored"
+
+
+def explore(context: Context, strategy: str | None, room: str | None, minutes: float | None) -> Outcome:
+    body, memory = context.require_body(), context.memory
+    name = next((name for name in STRATEGIES if name in (strategy or DEFAULT_STRATEGY).lower()), None)
+    if name is None:
+        raise TaskFailed(f"I do not know that way to explore; I know {wording.joined(STRATEGIES)}.")
+    find_bearings(body)
+    region = _outline_of(context, room) if room else None
+    # An unfinished exploration resumes. A finished one is done afresh, which shows what has changed.
+    afresh = room or memory.notes.get(_COMPLETE_NOTE)
+    earlier_views = None if afresh else memory.keyframes.viewpoints()
+    survey = Survey(body, _REACH, earlier_views=earlier_views, region=region, strategy=STRATEGIES[name])
+    deadline = body.clock + 60 * (minutes or MAX_MINUTES)
+    looks: Counter[int] = Counter()
+
+    def time_is_up() -> bool:
+        return body.clock >= deadline
+
+    body.task.report("Exploring.")
+    while not time_is_up() and survey.advance(call_off=time_is_up):
+        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY):
+            pass
+        body.task.report(f"I have seen {survey.seen_area():.0f} m² and {len(memory.objects.all())} objects.")
+    finished = not time_is_up()
+    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf):
+        pass
+    if finished and not room:
+        memory.notes.put(_COMPLETE_NOTE, True)
+    if not finished and minutes is None:
+        raise TimedOut(f'I have explored for {MAX_MINUTES} minutes; say "explore" and I will go on.')
+    body.update_rooms()
+    return _summary(context, survey.seen_area(), room, finished)
+
+
+def _outline_of(context: Context, room: str) -> Array:
+    place = context.memory.places.named(room) or find_room(context, room)
+    if place.polygon is None:
+        raise TaskFailed(
+            wording.sentence(f"{wording.room(place.name)} is a spot, not a room that I can explore")
+        )
+    return place.polygon
+
+
+def _settle_a_glimpse(context: Context, body: Body, looks: Counter[int], within: float) -> bool:
+    def distance(known: KnownObject) -> float:
+        return body.pose.distance_to(known.position)
+
+    doubtful = [known for known in context.memory.objects.all(believed=False) if not known.believed]
+    nearest = min((known for known in doubtful if looks[known.id] < _LOOKS), key=distance, default=None)
+    if nearest is None or distance(nearest) > within:
+        return False
+    avoid = [point for point in (nearest.seen_from, body.pose.xy) if point is not None]
+    looks[nearest.id] += 1 if take_a_look(body, nearest, avoid) else _LOOKS
+    return True
+
+
+def _summary(context: Context, area: float, room: str | None, finished: bool) -> Outcome:
+    objects, places = context.memory.objects.all(), context.memory.places
+    if place := places.named(room) if room else None:
+        objects = [known for known in objects if known.room == place.name]
+        opening = f"I have explored {wording.room(place.name)}"
+    else:
+        rooms = wording.counted(len(places.rooms()), "room")
+        opening = f"I have explored {area:.0f} square metres in {rooms}"
+    ending = "" if finished else ' Time is up; say "explore" and I will go on.'
+    seen = f"I know of {wording.inventory(objects)}." if objects else "I recognised nothing there."
+    return Outcome(f"{opening}. {seen}{ending}", objects=tuple(objects))

@@ -1,0 +1,46 @@
+"""Going to look for several things."""
+
+from collections.abc import Sequence
+
+from memory.known import KnownObject
+from robot.errors import Cancelled, TaskFailed, TimedOut
+from skills import wording
+from skills.bearings import find_bearings
+from skills.context import Context
+from skills.outcome import Outcome, Status
+from skills.search import Search
+from skills.visits import stand_beside
+
+
+def find(context: Context, targets: Sequence[str]) -> Outcome:
+    """However the search ends, the reply says what was found and what was not."""
+    body = context.require_body()
+    find_bearings(body)
+    recalls = {target: context.retriever.search(target, body.task.check) for target in targets}
+    sentences = [wording.cannot_recognise(recall) for recall in recalls.values() if not recall.recognisable]
+    status: Status = "failed" if sentences else "succeeded"
+    search = Search(context, [target for target, recall in recalls.items() if recall.recognisable])
+    found: list[KnownObject] = []
+    try:
+        for _, known in search.finds():
+            found.append(known)
+            body.task.report(_found(context, known))
+            stand_beside(body, known)
+        if search.wanted:
+            sentences, status = [*map(search.why_not, search.wanted), *sentences], "failed"
+    except (TaskFailed, Cancelled) as error:
+        sentences.append(str(error))
+        status = (
+            "cancelled"
+            if isinstance(error, Cancelled)
+            else "timed_out"
+            if isinstance(error, TimedOut)
+            else "failed"
+        )
+    pictures = [context.memory.objects.picture(known.id) for known in found]
+    reply = " ".join([*(_found(context, known) for known in found), *sentences])
+    return Outcome(reply, status, tuple(found), tuple(filter(None, pictures)))
+
+
+def _found(context: Context, known: KnownObject) -> str:
+    return f"I found {wording.the(known)} {wording.located(known, context.memory.objects.all())}."

@@ -1,0 +1,131 @@
+"""Searching for things: check what memory suggests, look closer at glimpses, and else survey the home."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from memory.known import KnownObject, Recall
+from robot.errors import TimedOut
+from robot.geometry import Array
+from skills import wording
+from skills.context import Context
+from skills.survey import Survey
+from skills.visits import take_a_look
+
+MAX_SECONDS = 1200.0  # on the robot's clock, for each thing
+_LOOKS = 3  # at one candidate, each from a new side
+_DOUBTFUL_LOOKS = 24  # at all the glimpses of one thing
+# The home is swept from afar first, which finds furniture soonest, and then from near enough for a cup.
+_REACHES = (4.0, 2.5)
+
+
+class Search:
+    def __init__(self, context: Context, phrases: Sequence[str]) -> None:
+        self.wanted = list(phrases)  # those not yet found
+        self._context = context
+        self._body = context.require_body()
+        self._remembered = {known.id: known.last_seen for known in context.memory.objects.all(believed=False)}
+        self._looked_from: dict[int, list[Array]] = defaultdict(list)
+        self._out_of_reach: set[int] = set()
+        self._doubtful_looks = _DOUBTFUL_LOOKS * len(phrases)
+        self._deadline = self._body.clock + MAX_SECONDS * len(phrases)
+
+    def finds(self) -> Iterator[tuple[str, KnownObject]]:
+        """Each phrase with its object, as soon as a close look has confirmed it."""
+        yield from self._follow_leads()
+        for survey in self._surveys():
+            while self.wanted and survey.advance(call_off=self._has_lead):
+                self._out_of_reach.clear()  # the map has grown
+                self._check_the_time()
+                yield from self._follow_leads()
+                if self.wanted:
+                    self._body.task.report(f"Still looking; I have seen {survey.seen_area():.0f} m² so far.")
+
+    def why_not(self, phrase: str) -> str:
+        recall = self._recall(phrase)
+        if any(known.id in self._out_of_reach for known in recall.objects):
+            return f"I know where {wording.the_wanted(recall)} is, but I can find no way to it."
+        if recall.objects:
+            return f"I cannot see {wording.the_wanted(recall)} where it was, nor anywhere else."
+        return f"I looked everywhere I can reach, and did not find {wording.a_wanted(recall)}."
+
+    def _surveys(self) -> Iterator[Survey]:
+        """First where the robot has never looked. Things move, so then where it looked only before."""
+        if not self.wanted:
+            return
+        names = wording.joined(wording.a_wanted(self._recall(phrase)) for phrase in self.wanted)
+        self._body.task.report(f"Searching for {names}.")
+        region = self._named_room()
+        yield Survey(
+            self._body, _REACHES[0], earlier_views=self._context.memory.keyframes.viewpoints(), region=region
+        )
+        for reach in _REACHES:
+            yield Survey(self._body, reach, region=self._named_room())
+
+    def _named_room(self) -> Array | None:
+        """The outline of the known room that all the phrases name, if there is one."""
+        rooms = {self._recall(phrase).room for phrase in self.wanted}
+        room = rooms.pop() if len(rooms) == 1 else None
+        place = self._context.memory.places.named(room) if room else None
+        return place.polygon if place else None
+
+    def _follow_leads(self) -> Iterator[tuple[str, KnownObject]]:
+        for phrase in self.wanted:
+            if self._recall(phrase).room:
+                self._body.update_rooms()
+            self._context.retriever.search(phrase, self._body.task.check)
+        while lead := self._best_lead():
+            self._check_the_time()
+            phrase, known = lead
+            if found := self._check(phrase, known):
+                self.wanted.remove(phrase)
+                yield phrase, found
+
+    def _check(self, phrase: str, known: KnownObject) -> KnownObject | None:
+        spots = self._looked_from[known.id]
+        if not spots:
+            verb = "Going to" if known.believed else "Taking a closer look at what may be"
+            self._body.task.report(f"{verb} {wording.the(known)}.")
+        self._doubtful_looks -= not known.believed
+        # Only a view from somewhere new can settle a glimpse.
+        avoid = spots if known.believed or known.seen_from is None else [known.seen_from, *spots]
+        if not take_a_look(self._body, known, avoid):
+            self._out_of_reach.add(known.id)
+            return None
+        spots.append(self._body.pose.xy)
+        self._context.retriever.search(phrase, self._body.task.check)
+        # The look may have merged it with another, or shown a neighbour that fits as well.
+        seen_now = [
+            match
+            for match in self._recall(phrase).objects
+            if match.last_seen != self._remembered.get(match.id)
+            and (match.id == known.id or np.linalg.norm(match.position - known.position) < 1.0)
+        ]
+        return min(seen_now, key=lambda match: match.id != known.id, default=None)
+
+    def _has_lead(self) -> bool:
+        return self._best_lead() is not None
+
+    def _best_lead(self) -> tuple[str, KnownObject] | None:
+        """The nearest among each phrase's best candidate."""
+        leads = []
+        for phrase in self.wanted:
+            recall = self._recall(phrase)
+            candidates = [*recall.objects, *(recall.glimpses if self._doubtful_looks > 0 else ())]
+            if untried := [known for known in candidates if self._is_untried(known)]:
+                leads.append((phrase, untried[0]))
+        return min(leads, key=lambda lead: self._body.pose.distance_to(lead[1].position), default=None)
+
+    def _is_untried(self, known: KnownObject) -> bool:
+        return known.id not in self._out_of_reach and len(self._looked_from[known.id]) < _LOOKS
+
+    def _recall(self, phrase: str) -> Recall:
+        return self._context.retriever.recall(phrase, self._body.pose)
+
+    def _check_the_time(self) -> None:
+        if self._body.clock > self._deadline:
+            names = wording.joined((wording.a_wanted(self._recall(phrase)) for phrase in self.wanted), "or")
+            raise TimedOut(f"I searched for as long as I may, and did not find {names}.")
