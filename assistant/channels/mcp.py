@@ -1,0 +1,143 @@
+"""The tools over the Model Context Protocol, on standard input and output."""
+
+import asyncio
+import base64
+import logging
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from itertools import count
+from typing import Any
+
+import anyio
+from mcp import types
+from mcp.server.context import ServerRequestContext
+from mcp.server.lowlevel import Server
+from mcp.server.stdio import stdio_server
+
+from assistant.settings import Settings
+from assistant.wiring import Errand
+from robot.errors import ErrandError
+from skills.outcome import Outcome
+from tools.intents import INTENTS, BodyUse, Forget, Intent, NameTag, Stop, Teach, make_intent
+from tools.toolbox import MAX_WAITING, Toolbox
+
+HEARTBEAT_SECONDS = 10  # clients may give up on a call that stays silent
+
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+INSTRUCTIONS = (
+    "These tools drive one indoor robot. Tools that move it run one at a time and return when the task "
+    "ends, which can take minutes; the others answer from memory meanwhile. Cancelling a call stops its "
+    "task, and `stop` stops them all. Give targets as the user's own noun phrases."
+)
+
+log = logging.getLogger(__name__)
+
+
+def describe_tool(intent: type[Intent]) -> types.Tool:
+    schema = intent.model_json_schema()
+    changes_something = intent.body_use is BodyUse.OWNS or intent in (Stop, Teach, NameTag, Forget)
+    return types.Tool(
+        name=intent.tool,
+        description=schema.pop("description"),
+        input_schema=schema,
+        annotations=types.ToolAnnotations(
+            read_only_hint=not changes_something, destructive_hint=intent is Forget
+        ),
+    )
+
+
+def tool_result(outcome: Outcome) -> types.CallToolResult:
+    choices = [f'For {choice.description}, use the target "{choice.target}".' for choice in outcome.choices]
+    content: list[types.ContentBlock] = [types.TextContent(text="\n".join([outcome.reply, *choices]))]
+    for picture in outcome.pictures:
+        data = base64.b64encode(picture.data).decode()
+        content.append(types.ImageContent(data=data, mime_type=picture.media_type))
+    return types.CallToolResult(
+        content=content,
+        structured_content={
+            "reply": outcome.reply,
+            "status": outcome.status,
+            "objects": [known.to_json() for known in outcome.objects],
+        },
+        is_error=outcome.status != "succeeded",
+    )
+
+
+def build_server(toolbox: Toolbox) -> Server[Any]:
+    # More threads than may wait for the body, so that a question always finds one.
+    threads = ThreadPoolExecutor(MAX_WAITING + 10, thread_name_prefix="mcp")
+
+    async def list_tools(context: ServerRequestContext[Any], params: Any) -> types.ListToolsResult:
+        return types.ListToolsResult(tools=[describe_tool(intent) for intent in INTENTS.values()])
+
+    async def call_tool(
+        context: ServerRequestContext[Any], params: types.CallToolRequestParams
+    ) -> types.CallToolResult:
+        try:
+            intent = make_intent(params.name, params.arguments or {})
+            return tool_result(toolbox.stop() if isinstance(intent, Stop) else await run(intent, context))
+        except ErrandError as error:
+            return tool_result(Outcome(str(error), "declined"))
+        except Exception:
+            log.exception("The tool %s failed.", params.name)
+            return tool_result(Outcome("Something went wrong; the details are in Errand's log.", "failed"))
+
+    async def run(intent: Intent, context: ServerRequestContext[Any]) -> Outcome:
+        loop = asyncio.get_running_loop()
+        news: asyncio.Queue[str | None] = asyncio.Queue()
+
+        def report(text: str) -> None:
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(news.put_nowait, text)
+
+        # Leaving this block cancels the task, whether the client cancelled or went away.
+        with toolbox.request("mcp", report) as request:
+            work = loop.run_in_executor(threads, request.run, intent)
+            work.add_done_callback(lambda _: news.put_nowait(None))
+            latest: str | None = "Working on it."
+            for step in count(1):
+                with anyio.move_on_after(HEARTBEAT_SECONDS):
+                    latest = await news.get()
+                if latest is None:
+                    break
+                await context.session.report_progress(step, message=latest)
+            return await work
+
+    return Server(
+        "errand",
+        version=version("errand-robot"),
+        instructions=INSTRUCTIONS,
+        on_list_tools=list_tools,
+        on_call_tool=call_tool,
+    )
+
+
+def serve_stdio(settings: Settings) -> None:
+    """Serve until the client closes standard input."""
+    # Libraries print, some from C, and one stray line would break the protocol. From here on,
+    # standard output leads to standard error and only the transport has the real one.
+    wire = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8", newline="\n")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    async def serve(server: Server[Any]) -> None:
+        async with stdio_server(stdout=anyio.wrap_file(wire)) as (incoming, outgoing):
+            await server.run(incoming, outgoing, server.create_initialization_options())
+
+    with Errand(settings) as errand:
+
+        def leave(*_: object) -> None:
+            # The transport's thread blocks on standard input, so an ordinary exit would wait for it.
+            for number in _ENDING_SIGNALS:
+                signal.signal(number, signal.SIG_IGN)
+            errand.close()
+            os._exit(0)
+
+        for number in _ENDING_SIGNALS:
+            signal.signal(number, leave)
+        asyncio.run(serve(build_server(errand.toolbox)))
+        for number in _ENDING_SIGNALS:  # an impatient client must not cut the last save short
+            signal.signal(number, signal.SIG_IGN)

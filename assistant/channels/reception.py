@@ -1,0 +1,114 @@
+"""What both bots do with a message: decide whether it counts, and see that it is answered."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Collection, Coroutine
+from dataclasses import dataclass
+from typing import Any
+
+from assistant.channels.desk import Desk, Download, Flooded, Message
+from assistant.channels.outbox import Chat, Outbox, ProgressNote
+from assistant.channels.rates import Quota
+from assistant.reply import Listener, Reply
+from robot.errors import BadInput
+
+MAX_AGE_SECONDS = 60
+CLOCK_SLACK_SECONDS = 2
+
+GREETING = (
+    'I am Errand, a robot. Try "explore", "where is the cup?", "bring me the bottle" or "show the map", '
+    'in text or in a voice note. A photo with a caption teaches me an object. "Stop" stops me at once.'
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A person's message to the bot."""
+
+    chat: Chat
+    id: str  # unique within the chat
+    sender: str
+    sent: float  # Unix time, by the service's clock
+    text: str = ""
+    voice: Download | None = None
+    photos: tuple[Download, ...] = ()
+    edited: bool = False
+    wants_greeting: bool = False
+
+
+class Reception:
+    def __init__(self, service: str, allow: Collection[str], desk: Desk) -> None:
+        self._service = service
+        self._setting = f"ERRAND_{service.upper()}_ALLOW"
+        self._allow = allow
+        self._desk = desk
+        self._outbox = Outbox()
+        self._opened = time.time() - CLOCK_SLACK_SECONDS
+        self._deliveries = Quota(1, math.inf)
+        self._notices = Quota(1, 10)  # a flood must not be answered by a flood
+        self._refusals = Quota(20, 60)  # nor may a crowd of strangers use up the bot's sending rate
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    def announce(self, bot_name: str) -> None:
+        log.info("%s: listening as @%s.", self._service, bot_name)
+        if not self._allow:
+            log.warning(
+                "%s: nobody is allowed yet. Write to @%s to learn your id, set %s to it, and start again.",
+                self._service,
+                bot_name,
+                self._setting,
+            )
+
+    def receive(self, incoming: Incoming) -> None:
+        """Never waits, so that a "stop" further down the same batch is not held up."""
+        message = Message(
+            f"{self._service.lower()}:{incoming.sender}", incoming.text, incoming.voice, incoming.photos
+        )
+        # Late or edited, "stop" is still obeyed: standing still does no harm.
+        urgent = message.says_stop
+        if incoming.edited and not urgent:
+            return
+        if not self._deliveries.take((incoming.chat.key, incoming.id, incoming.edited)):
+            return
+        if incoming.sender not in self._allow:
+            self._refuse_stranger(incoming)
+        elif incoming.wants_greeting:
+            self._notify(incoming, GREETING)
+        elif incoming.sent < max(self._opened, time.time() - MAX_AGE_SECONDS) and not urgent:
+            self._notify(incoming, "That message is too old to act on; send it again if you still want it.")
+        else:
+            self._pass_on(incoming, message)
+
+    def spawn(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def _pass_on(self, incoming: Incoming, message: Message) -> None:
+        note = ProgressNote(self._outbox, incoming.chat)
+        try:
+            answer = self._desk.accept(message, Listener(progress=note.update), note.heard)
+        except Flooded as error:
+            self._notify(incoming, str(error))
+        except BadInput as error:
+            self.spawn(self._outbox.say(incoming.chat, Reply(str(error))))
+        else:
+            self.spawn(note.follow(answer))
+
+    def _refuse_stranger(self, incoming: Incoming) -> None:
+        sender = incoming.sender
+        if self._notices.take(sender) and self._refusals.take("strangers"):
+            log.warning("%s: refused %s, who is not in %s.", self._service, sender, self._setting)
+            refusal = (
+                f"Sorry, you are not on my allow list. Your {self._service} id is {sender}; "
+                f"my owner can add it to {self._setting} and start me again."
+            )
+            self.spawn(self._outbox.say(incoming.chat, Reply(refusal)))
+
+    def _notify(self, incoming: Incoming, text: str) -> None:
+        if self._notices.take((incoming.sender, text)):
+            self.spawn(self._outbox.say(incoming.chat, Reply(text)))

@@ -1,0 +1,101 @@
+"""The JSON that the API takes and gives. Positions are metres in the map frame."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from skills.outcome import Status
+from tools.intents import Phrase
+
+Point = tuple[float, float]
+Activity = Literal["none", "starting", "idle", "busy", "lost"]
+
+
+class Said(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    text: str
+
+
+class Destination(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    target: Phrase = Field(description='A noun phrase, or a point on the map as "X, Y".')
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+class Thing(BaseModel):
+    id: int
+    label: str
+    position: tuple[float, float, float]
+    room: str | None
+    last_seen: str
+    colour: str | None = None
+    name: str | None = None
+
+
+class PictureLink(BaseModel):
+    url: str
+    caption: str
+
+
+class Exchange(BaseModel):
+    """A message and what has come of it so far."""
+
+    id: int
+    text: str = Field(description="What was typed, or heard in a voice note.")
+    status: Status | Literal["running"] = "running"
+    progress: str = ""
+    reply: str = Field("", description="While running, as much as a language model has written.")
+    intents: list[dict[str, Any]] = []
+    objects: list[Thing] = []
+    pictures: list[PictureLink] = []
+
+
+class Pose(BaseModel):
+    x: float
+    y: float
+    yaw: float
+
+
+class State(BaseModel):
+    robot: Activity
+    doing: str | None
+    pose: Pose | None
+    route: list[Point] = Field(description="The way still to go.")
+    frame: float | None = Field(description="Changes when the camera has something new to show.")
+
+
+class Detection(BaseModel):
+    label: str
+    score: float
+    box: tuple[float, float, float, float] = Field(description="Left, top, right and bottom, from 0 to 1.")
+
+
+class Camera(BaseModel):
+    jpeg: str = Field(description="The picture, in base64.")
+    detections: list[Detection]
+
+
+class Place(BaseModel):
+    name: str
+    position: Point
+    polygon: list[Point] | None = Field(description="A room's outline; null for a named spot.")
+
+
+class Footprint(BaseModel):
+    id: int
+    label: str
+    position: Point
+    polygon: list[Point]
+
+
+class Map(BaseModel):
+    resolution: float
+    floor: list[list[Point]] = Field(description="Outlines of the free floor, filled by the even-odd rule.")
+    obstacles: list[list[Point]]
+    places: list[Place]
+    objects: list[Footprint]

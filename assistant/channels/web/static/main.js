@@ -1,0 +1,60 @@
+import { get, poll } from "./api.js";
+import { showFrame } from "./camera.js";
+import { send } from "./chat.js";
+import { $, setText, toast } from "./dom.js";
+import { refreshGallery } from "./gallery.js";
+import { refreshMap, showRobot } from "./map.js";
+import { discardRecording } from "./microphone.js";
+
+const STOP_ATTEMPTS = 5;
+const WORDS = {
+  none: "No robot: answering from memory",
+  starting: "Starting the robot…",
+  idle: "Ready",
+  busy: "Working",
+  lost: "I am not sure where I am",
+  offline: "Out of reach. Reconnecting…",
+};
+
+let busy = false;
+
+function showStatus(state, doing) {
+  $("#status").dataset.state = state;
+  setText($("#status span"), state === "busy" && doing ? doing[0].toUpperCase() + doing.slice(1) : WORDS[state]);
+  setText($("#camera .empty"), state === "none" || state === "starting" ? WORDS[state] : "No picture yet.");
+}
+
+poll(
+  async () => {
+    const state = await get("state");
+    busy = state.doing !== null;
+    showStatus(state.robot, state.doing);
+    showRobot(state);
+    showFrame(state.frame);
+  },
+  () => (busy ? 120 : 400),
+  () => showStatus("offline"),
+);
+
+// Unlike an order, a stop is safe to repeat.
+async function stop() {
+  discardRecording();
+  for (let attempt = 0; attempt < STOP_ATTEMPTS; attempt++) {
+    if (await send("stop", {})) return;
+    await new Promise((resolve) => setTimeout(resolve, 300));
+  }
+  toast("Stop did not get through. The robot may still be moving.");
+}
+
+$("#stop").addEventListener("click", stop);
+document.addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && stop());
+
+const tabs = [...$("nav").children];
+for (const tab of tabs) {
+  tab.addEventListener("click", () => {
+    document.body.dataset.tab = tab.dataset.tab;
+    for (const other of tabs) other.setAttribute("aria-pressed", other === tab);
+    refreshMap();
+    refreshGallery();
+  });
+}
