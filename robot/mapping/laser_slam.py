@@ -1,0 +1,122 @@
+"""Follows the robot by matching each scan to a submap of the anchors around it."""
+
+import math
+
+import numpy as np
+
+from robot.geometry import Array, Pose
+from robot.mapping.atlas import FIRST, LATEST
+from robot.mapping.estimate import SPACING, Estimate
+from robot.mapping.floor_map import FREE
+from robot.mapping.laser_loops import LaserLoops, gather
+from robot.mapping.outlines import agreement, surface_of
+from robot.mapping.scan_matching import Match, Submap, alike
+from robot.mapping.sweep import FARTHEST, Sweep
+from robot.mapping.uncertainty import PLANAR, from_planar
+from robot.sensors import Scan
+
+FEWEST_POINTS = 12
+LONGEST_PAUSE = 0.35  # seconds between matches while nothing moves
+LEAST_DOUBT = np.diag([0.02, 0.02, 0.015]) ** 2
+DOUBTS_TO_BE_ASTRAY = 3
+
+
+class LaserSlam:
+    def __init__(self, estimate: Estimate, *, may_stray: bool) -> None:
+        self._estimate, self._atlas = estimate, estimate.atlas
+        self._may_stray = may_stray
+        self._loops = LaserLoops(estimate)
+        self._adopted = surface_of(self._atlas.adopted) if self._atlas.adopted else np.zeros((0, 4))
+        self._submap: tuple[tuple[int, ...], Submap | None] | None = None
+        self._last: tuple[Scan, Pose] | None = None
+        self._usual_fit = 0.8
+        self._refreshed = estimate.anchor
+        self.doubts = 0  # scans in a row that contradict the map
+
+    def is_due(self, scan: Scan) -> bool:
+        """Whether the robot has moved, the scene has changed or time has passed since the last match."""
+        if self._last is None or self.doubts:
+            return True
+        last, pose = self._last
+        if abs(scan.stamp - last.stamp) > LONGEST_PAUSE or len(scan.ranges) != len(last.ranges):
+            return True
+        if not alike(pose, self._estimate.pose, 0.07, 0.04):
+            return True
+        with np.errstate(invalid="ignore"):
+            return bool(np.count_nonzero(np.abs(scan.ranges - last.ranges) > 0.15) > 0.25 * len(scan.ranges))
+
+    def add(self, scan: Scan, *, pose_is_known: bool) -> None:
+        sweep = Sweep.from_scan(scan)
+        usable = len(sweep.surface) >= FEWEST_POINTS
+        fit = self._follow(sweep) if usable and not pose_is_known else 1.0
+        if not self.doubts:
+            self._atlas.laser.add(sweep.moved(self._estimate.pose))
+            self._atlas.changed()
+            all_round = abs(scan.angle_step) * len(scan.ranges) > 5.0
+            self._settle(sweep, fit, math.pi if all_round else 0.5, pose_is_known)
+        self._last = scan, self._estimate.pose
+
+    def _follow(self, sweep: Sweep) -> float:
+        submap, guess = self._current_submap(), self._estimate.pose
+        if submap is None:
+            return 1.0
+        trust = np.linalg.inv(self._estimate.covariance[PLANAR] + LEAST_DOUBT)
+        match = submap.track(sweep.surface, guess, trust)
+        if match.fit < 0.75 * self._usual_fit:  # the wheels may have slipped
+            wider = submap.search(sweep.surface, guess, 0.6, 0.7, 4)
+            if wider and wider[0].fit > max(match.fit + 0.2, 0.5):
+                match = submap.refine(sweep.surface, wider[0].pose, trust=np.eye(3) * 25)
+        if self._may_stray and match.fit < 0.75 * self._usual_fit and self._contradicts(sweep, match):
+            self.doubts += 1
+            return match.fit
+        self.doubts = 0
+        self._usual_fit += 0.1 * (match.fit - self._usual_fit)
+        if match.fit > 0.2:
+            self._estimate.put(match.pose.matrix(), from_planar(np.linalg.inv(match.information)))
+        return match.fit
+
+    def _contradicts(self, sweep: Sweep, match: Match) -> bool:
+        """People and new things cut beams short. Only a wrong pose sends many of them through walls."""
+        beams = agreement(self._atlas.structure(), [sweep.moved(match.pose)])
+        return beams.impossible > 0.2 * beams.total or beams.confirmed < 0.3 * beams.total
+
+    def _settle(self, sweep: Sweep, fit: float, turn: float, pose_is_known: bool) -> None:
+        """Hang on an anchor that saw what the laser sees now, or else make one."""
+        estimate, atlas, before = self._estimate, self._atlas, self._estimate.anchor
+        novel = fit < 0.7
+        reach, turn = (0.15, turn / 2 if turn < math.pi else turn) if novel else (SPACING, turn)
+        anchor = estimate.nearest(reach, turn)
+        if anchor is None:
+            beside = estimate.nearest(1.0, math.pi, lambda other: not atlas.graph.joined(other, before))
+            estimate.drop_anchor(fixed=pose_is_known or self._on_adopted_floor())
+            if beside is not None and beside < estimate.anchor - 4:
+                estimate.tie(beside)
+        elif anchor != before:
+            estimate.hang_on(anchor)
+            estimate.tie(before)
+        local = sweep.moved(Pose.from_matrix(estimate.offset))
+        if (estimate.anchor, FIRST) not in atlas.sweeps or (fit < 0.5 and anchor is not None):
+            atlas.keep_sweep(estimate.anchor, FIRST, local)
+            self._submap = None
+        elif estimate.anchor != self._refreshed or novel:
+            atlas.keep_sweep(estimate.anchor, LATEST, local)
+        self._refreshed = estimate.anchor
+        if estimate.anchor != before and not pose_is_known:
+            self._loops.look()
+
+    def _on_adopted_floor(self) -> bool:
+        adopted = self._atlas.adopted
+        if adopted is None:
+            return False
+        cell = adopted.cell_of(self._estimate.pose.xy)
+        return bool(adopted.contains(cell) and adopted.cells[cell[0], cell[1]] == FREE)
+
+    def _current_submap(self) -> Submap | None:
+        key = (self._estimate.anchor, self._atlas.graph.revision)
+        if self._submap is None or self._submap[0] != key:
+            near = np.abs(self._adopted[:, :2] - self._estimate.pose.xy).max(axis=1, initial=0) < FARTHEST
+            surface: Array = np.vstack(
+                [self._adopted[near], gather(self._atlas, self._estimate.neighbours())]
+            )
+            self._submap = key, Submap(surface) if len(surface) >= FEWEST_POINTS else None
+        return self._submap[1]
