@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from robot.geometry import Pose
+from robot.mapping.agreement import agreement, surface_of
 from robot.mapping.floor_map import FloorMap
-from robot.mapping.outlines import agreement, surface_of
 from robot.mapping.scan_matching import Submap, alike
 from robot.mapping.sweep import Sweep, thinned
 

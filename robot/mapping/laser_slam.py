@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from robot.geometry import Array, Pose
+from robot.mapping.agreement import agreement, surface_of
 from robot.mapping.atlas import FIRST, LATEST
 from robot.mapping.estimate import SPACING, Estimate
 from robot.mapping.floor_map import FREE
 from robot.mapping.laser_loops import LaserLoops, gather
-from robot.mapping.outlines import agreement, surface_of
 from robot.mapping.scan_matching import Match, Submap, alike
 from robot.mapping.sweep import FARTHEST, Sweep
 from robot.mapping.uncertainty import PLANAR, from_planar
