@@ -23,3 +23,16 @@ def memory(tmp_path):
     opened = Memory(tmp_path / "memory")
     yield opened
     opened.close()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def apart_from_the_users_own_errand(tmp_path_factory):
+    """The developer's settings, keys and memories play no part. Only the download cache is shared."""
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in os.environ.keys() - {"ERRAND_CACHE", "ERRAND_DATASETS"}:
+            if name.startswith(("ERRAND_", "OPENAI_", "GEMINI_", "GOOGLE_")):
+                patch.delenv(name)
+        patch.setenv("XDG_CONFIG_HOME", str(home / "config"))
+        patch.setenv("XDG_DATA_HOME", str(home / "data"))
+        yield

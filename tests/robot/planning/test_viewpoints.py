@@ -1,0 +1,67 @@
+import math
+
+import numpy as np
+import pytest
+
+from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
+from robot.planning.approach import distances_to, in_front_of, pose_beside
+from robot.planning.astar import travel_costs
+from robot.planning.costmap import Costmap
+from robot.planning.frontiers import find_frontiers
+from robot.planning.sight import seen_cells, unseen_area
+from robot.planning.viewpoints import STRATEGIES, Situation
+from tests.support.plans import two_rooms
+
+FIELD = math.radians(70)
+
+
+def all_round(x, y):
+    return np.array([(x, y, heading) for heading in np.arange(6) * math.tau / 6])
+
+
+def test_sight_ends_at_walls_and_at_the_edge_of_the_picture():
+    floor = two_rooms()
+    seen = seen_cells(floor, np.array([[2.0, 1.0, 0.0]]), FIELD, 4.0)
+    probes = np.array([[3.5, 1.0], [4.5, 1.0], [2.0, 2.5], [1.0, 1.0]])
+    assert floor.sample(seen, probes, 0).tolist() == [1, 0, 0, 0]
+
+
+def test_unseen_area_is_in_square_metres():
+    floor = FloorMap(np.full((200, 200), FREE, np.int8), 0.05, (0.0, 0.0))
+    area = unseen_area(floor, np.ones((200, 200)), np.array([5.0, 5.0]), 3.0).sum()
+    assert area == pytest.approx(math.pi * 9, rel=0.03)
+
+
+def test_the_one_frontier_of_a_seen_room_is_at_its_door():
+    floor = two_rooms()
+    seen = np.zeros(floor.cells.shape, bool)
+    seen[:, :81] = True
+    (frontier,) = find_frontiers(floor, seen)
+    np.testing.assert_allclose(frontier.mean(axis=0), (4.03, 3.15), atol=0.06)
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+def test_each_strategy_sees_both_rooms_and_then_ends(name):
+    floor = two_rooms()
+    costmap = Costmap.inflate(floor, 0.27)
+    stops = [np.array([1.0, 1.0])]
+    while len(stops) < 15:
+        seen = seen_cells(floor, np.concatenate([all_round(*stop) for stop in stops]), FIELD, 3.0)
+        situation = Situation(costmap, travel_costs(costmap, stops[-1]), ~seen, 3.0, FIELD, np.array(stops))
+        if (stop := STRATEGIES[name](situation)) is None:
+            break
+        stops.append(stop)
+    assert len(stops) < 15
+    assert seen[floor.cells == FREE].mean() > 0.97
+
+
+def test_the_pose_beside_a_thing_is_on_its_own_side_of_the_wall():
+    floor = two_rooms()
+    floor.cells[10:22, 82:86] = OCCUPIED
+    outline = np.array([[4.1, 0.5], [4.3, 0.5], [4.3, 1.1], [4.1, 1.1]])
+    costmap = Costmap.inflate(floor, 0.27)
+    front = in_front_of(floor, outline.mean(axis=0), outline, np.array([7.0, 2.0]))
+    pose = pose_beside(costmap, travel_costs(costmap, np.array([3.5, 0.8])), outline, front, 0.5)
+    assert pose.x > 4.1
+    assert distances_to(outline, pose.xy[None])[0] == pytest.approx(0.5, abs=0.15)
+    assert pose.bearing_to(outline.mean(axis=0)) == pytest.approx(0)
