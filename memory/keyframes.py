@@ -11,7 +11,7 @@ from memory.arrays import pack_pose, unpack_pose
 from memory.keyframe_embeddings import KeyframeEmbeddings
 from memory.known import Picture
 from memory.store import Store
-from robot.geometry import Array
+from robot.geometry import Array, invert
 from robot.perception.images import decode, outlined, to_jpeg, to_png, window
 from robot.perception.protocols import Box
 from robot.sensors import Frame, Intrinsics, View
@@ -25,6 +25,10 @@ class Keyframe:
     id: int
     view: View
     map_from_camera: Array
+
+    @property
+    def map_from_anchor(self) -> Array:
+        return self.map_from_camera @ invert(self.view.anchor_from_camera)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,89 @@
+"""What an object is, and whether to believe it, from the views that showed it and those that did not.
+
+A detector repeats its mistakes, so views from one spot count as little more than one.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from memory.object_tracks import Look, Track
+from robot.geometry import Array
+from robot.perception.kinds import kind, within
+
+MOST_LOOKS = 32
+SAME_SPOT = 0.25  # of the distance to the object
+SAME_SPOT_CORRELATION = 0.6
+SAME_DIRECTION = np.radians(8)
+MISS_WEIGHT = 0.7  # detectors overlook real things more often than they invent them
+DOUBT = 0.25  # a view's worth of "nothing there" that every object starts with
+LEAST_SUPPORT = 0.6
+LEAST_SHARE = 0.5
+KEEP = 0.8  # of both thresholds, once believed, so that a belief does not flicker
+
+
+def add_looks(track: Track, looks: Sequence[Look]) -> None:
+    """Past the limit, the oldest of the views most like others give way."""
+    by_keyframe: dict[int, Look] = {}
+    for look in (*track.looks, *looks):
+        rival = by_keyframe.get(look.keyframe)
+        if rival is None or _strength(look) > _strength(rival):
+            by_keyframe[look.keyframe] = look
+    track.looks = [by_keyframe[keyframe] for keyframe in sorted(by_keyframe)]
+    while len(track.looks) > MOST_LOOKS:
+        crowding = _correlations(track).sum(axis=1)
+        del track.looks[int(np.argmax(crowding > 0.8 * crowding.max()))]
+
+
+def votes(track: Track) -> tuple[dict[str, float], float]:
+    """Each label's support, and the support that a label would have if every view had been sure of it."""
+    weights = np.array([look.clarity for look in track.looks])
+    weights /= _correlations(track) @ weights / np.maximum(weights, 1e-6) + 1e-6
+    support: dict[str, float] = {}
+    total = DOUBT
+    for look, weight in zip(track.looks, weights.tolist(), strict=True):
+        total += weight * (1.0 if look.scores else MISS_WEIGHT)
+        for label, score in look.scores.items():
+            support[label] = support.get(label, 0.0) + weight * score**2
+    return support, total
+
+
+def judge(track: Track) -> None:
+    if track.vouched:
+        track.believed = True
+        return
+    support, total = votes(track)
+    support = {label: value * _fits(track, label) for label, value in support.items()}
+    label = max(support, key=support.__getitem__, default=track.label)
+    ease = KEEP if track.believed and label == track.label else 1.0
+    hits = sum(look.scores.get(label, 0.0) > 0.5 for look in track.looks)
+    track.label = label
+    track.believed = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, LEAST_SHARE * total)
+
+
+def is_refuted(track: Track) -> bool:
+    """A glimpse that better views have shown to be nothing, and that is not worth a closer look."""
+    support, total = votes(track)
+    return not track.believed and max(support.values(), default=0.0) < 0.15 * total
+
+
+def _fits(track: Track, label: str) -> float:
+    """Views may each show a part, but all of them together should show most of its width."""
+    width = float(np.linalg.norm(np.ptp(track.points[:, :2], axis=0)))
+    return max(within(1.15 * width + 0.03, (kind(label).width[0], np.inf)), 0.05)
+
+
+def _strength(look: Look) -> float:
+    return max(look.scores.values(), default=0.0) * look.clarity
+
+
+def _correlations(track: Track) -> Array:
+    cameras = np.array([look.camera for look in track.looks])
+    directions = np.array([look.direction for look in track.looks])
+    ranges = np.linalg.norm(cameras - track.mean, axis=1) + 0.1
+    apart = np.linalg.norm(cameras[:, None] - cameras, axis=2) / np.minimum(ranges[:, None], ranges)
+    turned = np.linalg.norm(directions[:, None] - directions, axis=2)
+    same_picture = np.exp(-((turned / SAME_DIRECTION) ** 2))
+    return np.exp(-((apart / SAME_SPOT) ** 2)) * (
+        SAME_SPOT_CORRELATION + (1 - SAME_SPOT_CORRELATION) * same_picture
+    )

@@ -1,0 +1,193 @@
+"""Brings the measurements of one view together with the objects already known."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from memory.keyframes import Keyframe, Keyframes
+from memory.object_belief import add_looks, is_refuted, judge
+from memory.object_history import History, vacancy
+from memory.object_matching import are_one, match
+from memory.object_shapes import absorb, carve, outline
+from memory.object_tracks import Look, Track
+from memory.objects import Objects
+from robot.perception.lifting import Measurement
+from robot.perception.surfaces import FARTHEST
+from robot.perception.visibility import DepthView
+
+LEAST_SCORE_TO_START = 0.5
+PICTURE_FADE = 0.9  # each sighting makes the kept picture count less, so that a recent one takes its place
+GLIMPSE_LIFETIME = 7 * 86400.0
+GONE_LIFETIME = 90 * 86400.0
+
+
+class Fusion:
+    """Call its methods inside a transaction of the store."""
+
+    def __init__(self, objects: Objects, keyframes: Keyframes) -> None:
+        self._objects = objects
+        self._history = History(keyframes)
+
+    def fuse(
+        self,
+        keyframe: Keyframe,
+        measurements: Sequence[Measurement],
+        looked_for: Collection[str],
+        floor: float | None,
+    ) -> list[Track | None]:
+        """The object that each measurement belongs to. Objects of the classes `looked_for` may be missed."""
+        near = self._near(keyframe)
+        matched = match(near, measurements)
+        depth = DepthView.of(keyframe.view.frame)
+        changed = []
+        for track in near:
+            if track.gone_at is None and self._check(track, keyframe, depth, track in matched, looked_for):
+                changed.append(track)
+        for number, measured in sorted(enumerate(measurements), key=lambda pair: -pair[1].score):
+            if (track := matched[number]) is not None:
+                self._update(track, keyframe, measured)
+            elif measured.score >= LEAST_SCORE_TO_START:
+                track = matched[number] = self._start(keyframe, measured, measured.label in looked_for)
+                near.append(track)
+            if track is not None and track not in changed:
+                changed.append(track)
+        for track in changed:
+            if track.gone_at is None:
+                judge(track)
+                outline(track, floor)
+        joined = self._join(near, changed, floor)
+        for track in changed:
+            if track.gone_at is not None and not track.believed:
+                self._objects.discard(track)
+            elif track not in joined:
+                self._objects.save(track)
+        self._prune(near, keyframe.view.time)
+        return [_survivor(track, joined) for track in matched]
+
+    def vouch(self, keyframe: Keyframe, measured: Measurement, floor: float | None) -> Track:
+        """Take in something that was verified by other means than the detector's votes."""
+        near = [track for track in self._near(keyframe) if track.gone_at is None]
+        track = match(near, [measured], any_label=True)[0]
+        if track is None:
+            track = self._start(keyframe, measured, look_back=False)
+        else:
+            self._update(track, keyframe, measured)
+        track.label, track.vouched, track.believed = measured.label, True, True
+        outline(track, floor)
+        self._objects.save(track)
+        return track
+
+    def _near(self, keyframe: Keyframe) -> list[Track]:
+        tracks = list(self._objects.tracks().values())
+        offsets = np.array([track.mean for track in tracks]).reshape(-1, 3) - keyframe.map_from_camera[:3, 3]
+        ahead = offsets @ keyframe.map_from_camera[:3, 2]
+        distances = np.linalg.norm(offsets, axis=1)
+        chosen = (distances < FARTHEST + 1) & (ahead > 0.6 * distances - 1.2)
+        return [track for track, wanted in zip(tracks, chosen, strict=True) if wanted]
+
+    def _check(
+        self, track: Track, keyframe: Keyframe, depth: DepthView, detected: bool, looked_for: Collection[str]
+    ) -> bool:
+        """Let the depth image speak on an object. Returns whether anything was learnt."""
+        seen = depth.check(keyframe.map_from_camera, track.points)
+        if detected:
+            carve(track, seen.empty)
+        elif (weight := vacancy(seen)) and keyframe.view.time >= track.last_seen:
+            track.vacancy += weight
+            if track.vacancy >= 1:
+                track.gone_at = keyframe.view.time
+        elif seen.clarity > 0.05 and track.label in looked_for:
+            add_looks(track, [_look(keyframe, seen.clarity, {})])
+            track.vacancy *= 1 - seen.clarity
+        else:
+            return False
+        return True
+
+    def _start(self, keyframe: Keyframe, measured: Measurement, look_back: bool) -> Track:
+        track = Track(
+            anchor=keyframe.view.anchor,
+            map_from_anchor=np.eye(4),
+            label=measured.label,
+            first_seen=keyframe.view.time,
+            last_seen=keyframe.view.time,
+            mean=measured.centre,
+            covariance=measured.covariance,
+            points=measured.points,
+            counts=np.ones(len(measured.points)),
+            corners=np.tile(measured.centre, (8, 1)),
+            colours=np.zeros_like(measured.colours),
+        )
+        self._note(track, keyframe, measured)
+        misses, track.absent_at = self._history.look_back(track, keyframe.id)
+        if look_back:
+            add_looks(track, misses)
+        return track
+
+    def _update(self, track: Track, keyframe: Keyframe, measured: Measurement) -> None:
+        absorb(track, measured.centre, measured.covariance, measured.points, np.ones(len(measured.points)))
+        self._note(track, keyframe, measured)
+
+    def _note(self, track: Track, keyframe: Keyframe, measured: Measurement) -> None:
+        view = keyframe.view
+        add_looks(track, [_look(keyframe, measured.clarity, dict(measured.scores))])
+        track.colours = 0.9 * track.colours + measured.clarity * measured.colours
+        if view.time >= track.last_seen:
+            track.anchor, track.map_from_anchor = int(view.anchor), keyframe.map_from_anchor
+            track.last_seen, track.gone_at, track.vacancy = view.time, None, 0.0
+        distance = np.linalg.norm(measured.centre - keyframe.map_from_camera[:3, 3])
+        quality = float(measured.clarity * measured.scores.get(track.label, 0.1) / (1 + 0.2 * distance))
+        track.picture_quality *= PICTURE_FADE
+        if quality > track.picture_quality or track.keyframe is None:
+            track.keyframe, track.box, track.picture_quality = keyframe.id, measured.box, quality
+
+    def _join(self, near: list[Track], changed: list[Track], floor: float | None) -> dict[Track, Track]:
+        """Merge objects that turn out to be one, such as a sofa's two ends. Returns what became of each."""
+        joined: dict[Track, Track] = {}
+        for track in list(changed):
+            for other in near:
+                pair = (track, other)
+                if other is track or any(t in joined or t.gone_at is not None for t in pair):
+                    continue
+                if are_one(track, other):
+                    keep, drop = sorted(pair, key=lambda t: (t.name is None, not t.believed, t.id or np.inf))
+                    _merge(keep, drop)
+                    judge(keep)
+                    outline(keep, floor)
+                    self._objects.discard(drop)
+                    joined[drop] = keep
+                    if keep not in changed:
+                        changed.append(keep)
+        return joined
+
+    def _prune(self, near: list[Track], now: float) -> None:
+        for track in near:
+            if track.gone_at is not None:
+                stale = now - track.gone_at > GONE_LIFETIME and track.name is None
+            else:
+                stale = not track.believed and now - track.last_seen > GLIMPSE_LIFETIME and is_refuted(track)
+            if stale:
+                self._objects.discard(track)
+
+
+def _look(keyframe: Keyframe, clarity: float, scores: dict[str, float]) -> Look:
+    pose = keyframe.map_from_camera
+    return Look(keyframe.id, pose[:3, 3], pose[:3, 2], clarity, {k: float(v) for k, v in scores.items()})
+
+
+def _survivor(track: Track | None, joined: dict[Track, Track]) -> Track | None:
+    while track in joined:
+        track = joined[track]
+    return track
+
+
+def _merge(keep: Track, drop: Track) -> None:
+    absorb(keep, drop.mean, drop.covariance, drop.points, drop.counts)
+    add_looks(keep, drop.looks)
+    keep.colours = keep.colours + drop.colours
+    if drop.first_seen < keep.first_seen:
+        keep.first_seen, keep.absent_at = drop.first_seen, drop.absent_at
+    keep.last_seen = max(keep.last_seen, drop.last_seen)
+    if drop.vouched and not keep.vouched:
+        keep.label, keep.vouched = drop.label, True
+    if drop.label == keep.label and drop.picture_quality > keep.picture_quality:
+        keep.keyframe, keep.box, keep.picture_quality = drop.keyframe, drop.box, drop.picture_quality

@@ -1,0 +1,85 @@
+"""Asks earlier keyframes what they showed at an object's place."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from memory.keyframes import Keyframes, Viewpoints
+from memory.object_tracks import Look, Track
+from robot.geometry import Array, invert, transform
+from robot.perception.images import area
+from robot.perception.protocols import Box
+from robot.perception.visibility import DepthView, Visibility
+
+LOOK_BACK = 8  # keyframes for each new object
+FARTHEST = 5.0
+HALF_FIELD = np.radians(32)
+CACHED_VIEWS = 256
+
+
+def vacancy(seen: Visibility) -> float:
+    """How strongly a view says that the place is empty: 1 is enough by itself."""
+    empty, present = int(seen.empty.sum()), int(seen.present.sum())
+    if empty < max(4, 0.15 * len(seen.empty), 1.2 * present):
+        return 0.0
+    return 1.0 if empty >= max(0.35 * len(seen.empty), 2.5 * present) else 0.5
+
+
+class History:
+    def __init__(self, keyframes: Keyframes) -> None:
+        self._keyframes = keyframes
+        self._depth = lru_cache(CACHED_VIEWS)(self._load)
+
+    def look_back(self, track: Track, current: int) -> tuple[list[Look], float | None]:
+        """The views that should have shown a newly found object, and when its place was last seen empty."""
+        index = self._keyframes.index()
+        rows = [
+            row for row in _facing(index, track.position, HALF_FIELD, FARTHEST) if index.ids[row] != current
+        ]
+        misses, emptiness, absent_at = [], 0.0, None
+        for row in sorted(rows[:LOOK_BACK]):
+            keyframe, pose = int(index.ids[row]), index.poses[row]
+            if (depth := self._depth(keyframe)) is None:
+                continue
+            seen = depth.check(pose, track.points)
+            if weight := vacancy(seen):
+                emptiness, absent_at, misses = emptiness + weight, float(index.times[row]), []
+            elif seen.clarity > 0.05:
+                misses.append(Look(keyframe, pose[:3, 3], pose[:3, 2], seen.clarity, {}))
+        return misses, absent_at if emptiness >= 1 else None
+
+    def _load(self, keyframe: int) -> DepthView | None:
+        stored = self._keyframes.get(keyframe)
+        return DepthView.of(stored.view.frame) if stored else None
+
+
+def keyframes_showing(keyframes: Keyframes, track: Track) -> Iterator[tuple[int, Box]]:
+    if track.keyframe is not None:
+        yield track.keyframe, track.box
+    index = keyframes.index()
+    for row in _facing(index, track.position, np.pi / 2, 12.0):
+        if (stored := keyframes.get(index.ids[row])) is None:
+            continue
+        frame, pose = stored.view.frame, stored.map_from_camera
+        seen = DepthView.of(frame).check(pose, track.points)
+        if seen.box is None or vacancy(seen) >= 1:
+            continue
+        # The whole box and a margin: parts of it may never have been measured, and the pose is imperfect.
+        corners = transform(invert(pose), track.corners)
+        corners[:, 2] = corners[:, 2].clip(0.1)
+        pixels = np.vstack([frame.intrinsics.project(corners), np.reshape(seen.box, (2, 2))])
+        size = np.array([frame.intrinsics.width, frame.intrinsics.height])
+        margin = 0.03 * frame.intrinsics.fx
+        low, high = (pixels.min(axis=0) - margin).clip(0, size), (pixels.max(axis=0) + margin).clip(0, size)
+        if area(box := (low[0], low[1], high[0], high[1])):
+            yield stored.id, box
+
+
+def _facing(index: Viewpoints, point: Array, half_field: float, farthest: float) -> list[int]:
+    """Rows of the keyframes that point at a place, nearest first."""
+    offsets = point - index.poses[:, :3, 3]
+    distances = np.linalg.norm(offsets, axis=1)
+    ahead = np.einsum("ij,ij->i", offsets, index.poses[:, :3, 2])
+    rows = np.flatnonzero((distances < farthest) & (ahead > distances * np.cos(half_field)))
+    return rows[np.argsort(distances[rows])].tolist()

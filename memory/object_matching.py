@@ -1,0 +1,81 @@
+"""Decides which measurements and objects are the same thing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from memory.object_shapes import mahalanobis, overlap
+from memory.object_tracks import Track
+from robot.geometry import Array
+from robot.perception.boxes import UprightBox
+from robot.perception.kinds import kind, look_alike
+from robot.perception.lifting import Measurement
+
+GATE = 9.35  # chi-squared with three degrees of freedom, at 97.5 %
+SAME_SURFACE = 0.6
+APART = 1e6
+
+
+def match(
+    tracks: Sequence[Track], measurements: Sequence[Measurement], any_label: bool = False
+) -> list[Track | None]:
+    """Each measurement's object. Two measurements share one only if they lie on its surface."""
+    from scipy.optimize import linear_sum_assignment
+
+    costs = np.array([[_cost(t, m, any_label) for t in tracks] for m in measurements])
+    costs = costs.reshape(len(measurements), len(tracks))
+    matched: list[Track | None] = [None] * len(measurements)
+    # A pair is worth making only by as much as it beats starting a new object.
+    for row, column in zip(*linear_sum_assignment(np.minimum(costs, 2 * GATE)), strict=True):
+        if costs[row, column] < APART:
+            matched[row] = tracks[column]
+    return matched
+
+
+def are_one(a: Track, b: Track) -> bool:
+    if np.linalg.norm(a.mean - b.mean) > a.radius + b.radius + 0.2 or (
+        a.name and b.name and a.name != b.name
+    ):
+        return False
+    shares = overlap(a.points, b.points), overlap(b.points, a.points)
+    if not look_alike(a.label, b.label):
+        return min(shares) > 0.75
+    hits_a, hits_b = (
+        {look.keyframe for look in t.looks if look.scores.get(t.label, 0) > 0.7} for t in (a, b)
+    )
+    seen_as_two = len(hits_a & hits_b) > 0.34 * min(len(hits_a), len(hits_b))
+    if max(shares) > (0.8 if seen_as_two else SAME_SURFACE):
+        return min(shares) > SAME_SURFACE or _small_enough(a.points, b.points, a.label, b.label)
+    if a.label != b.label or seen_as_two:
+        return False
+    close = mahalanobis(a, b.mean, b.covariance, b.points) < GATE or max(shares) > 0.25
+    return close and _small_enough(a.points, b.points, a.label)
+
+
+def _cost(track: Track, measured: Measurement, any_label: bool) -> float:
+    if np.linalg.norm(track.mean - measured.centre) > 2 * track.radius + 1.0:
+        return APART
+    same = measured.scores.get(track.label, 0.0) > 0.3 * measured.score
+    if not (same or any_label or track.vouched or look_alike(track.label, measured.label)):
+        return APART
+    distance = mahalanobis(track, measured.centre, measured.covariance, measured.points)
+    if distance > 4 * GATE:
+        return APART
+    share = overlap(measured.points, track.points)
+    if track.gone_at is not None:  # it is back, or was never really away
+        fits = same and distance < GATE and share > 0.4
+    elif same:
+        fits = share > SAME_SURFACE or (
+            distance < GATE and _small_enough(track.points, measured.points, track.label)
+        )
+    else:
+        fits = share > SAME_SURFACE and overlap(track.points, measured.points) > 0.35
+    if not fits:
+        return APART
+    return min(distance, GATE) * 0.6 + 4 * (1 - share) + 3 * (not same) + 2 * (not track.believed)
+
+
+def _small_enough(a: Array, b: Array, *labels: str) -> bool:
+    """Whether both together are no wider than one thing of the kind, allowing for errors of pose."""
+    widest = max(kind(label).width[1] for label in labels)
+    return UprightBox.around(np.vstack([a, b])).width < widest + 0.15

@@ -1,0 +1,72 @@
+"""Where an object is and how large: a Kalman filter on its centre, and the points of its surface."""
+
+import numpy as np
+
+from memory.object_tracks import Track
+from robot.geometry import Array
+from robot.perception.boxes import UprightBox, spacing_for, thinned
+from robot.perception.kinds import kind
+
+DRIFT = 0.02  # metres between views: poses are imperfect, and things get nudged
+SMALL = 0.3  # below this width, pose errors smear the points, and the filter's centre is better
+MOST_POINTS = 500
+
+
+def mahalanobis(track: Track, centre: Array, covariance: Array, points: Array) -> float:
+    """Squared distance of a centre from the track's. Both spreads count, for either may be only a part."""
+    spread = sum(_scatter(cloud) for cloud in (track.points, points))
+    offset = centre - track.mean
+    return float(offset @ np.linalg.solve(track.covariance + covariance + 0.25 * spread, offset))
+
+
+def overlap(points: Array, other: Array) -> float:
+    """The share of `points` that lie on the surface that `other` samples."""
+    some = points[:: len(points) // 80 + 1]
+    origin = some[0]
+    some, other = some - origin, other - origin
+    squared = (some**2).sum(axis=1)[:, None] + (other**2).sum(axis=1) - 2 * some @ other.T
+    return float((squared.min(axis=1) < (0.02 + spacing_for(other)) ** 2).mean())
+
+
+def absorb(track: Track, centre: Array, covariance: Array, points: Array, counts: Array) -> None:
+    prior = track.covariance + DRIFT**2 * np.eye(3)
+    gain = prior @ np.linalg.inv(prior + covariance)
+    track.mean = track.mean + gain @ (centre - track.mean)
+    track.covariance = (np.eye(3) - gain) @ prior
+
+    every = np.vstack([points, track.points])
+    weights = np.concatenate([counts, track.counts])
+    cells = np.floor(every / spacing_for(every)).astype(np.int64) @ (1 << 42, 1 << 21, 1)
+    _, newest, cell = np.unique(cells, return_index=True, return_inverse=True)
+    totals = np.bincount(cell, weights)
+    kept = np.argsort(-totals, kind="stable")[:MOST_POINTS]
+    track.points, track.counts = every[newest[kept]], totals[kept]
+
+
+def carve(track: Track, empty: Array) -> None:
+    """Drop points that a view saw through, so that the shape follows a thing that was pushed aside."""
+    counts = np.where(empty, np.floor(track.counts / 2), track.counts)
+    if np.count_nonzero(counts) >= 6:
+        track.points, track.counts = track.points[counts > 0], counts[counts > 0]
+
+
+def outline(track: Track, floor: float | None) -> None:
+    """Fit the box."""
+    hits = [look for look in track.looks if look.scores] or track.looks
+    # A point that only one of many views took for part of it is likelier to be the background.
+    agreed = track.counts >= (2 if len(hits) >= 5 else 1)
+    points = track.points[agreed] if agreed.mean() > 0.4 else track.points
+    expected = kind(track.label)
+    camera = np.mean([look.camera for look in hits], axis=0)
+    box = UprightBox.around(points[thinned(points, spacing_for(points))])
+    box = box.completed(expected.depth, camera, floor if expected.on_floor else None)
+    track.corners = np.vstack(
+        [np.column_stack([box.corners, np.full(4, height)]) for height in (box.low[2], box.high[2])]
+    )
+    if box.width < SMALL:
+        track.corners[:, :2] += track.mean[:2] - box.centre[:2]
+
+
+def _scatter(points: Array) -> Array:
+    centred = points - points.mean(axis=0)
+    return centred.T @ centred / len(points)

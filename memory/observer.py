@@ -1,0 +1,144 @@
+"""Turns views into keyframes and objects."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from memory.home import Memory
+from memory.keyframes import Keyframe
+from memory.known import KnownObject
+from robot.geometry import Array
+from robot.perception.detr import Detr
+from robot.perception.protocols import Box, Detection, Detector
+from robot.sensors import View
+
+if TYPE_CHECKING:
+    from memory.object_fusion import Fusion
+
+# How far the camera must move or turn for a view to add something: metres and radians.
+NEW_VIEW = (1.0, math.radians(35))
+NEW_VIEW_WHEN_THOROUGH = (0.3, math.radians(12))
+REPLACES = (0.8, math.radians(30))
+FRESH_SECONDS = 600.0
+KEPT_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Sighting:
+    box: Box
+    label: str  # of the object, which other views may have corrected
+    score: float
+    object_id: int
+
+
+@dataclass(frozen=True)
+class Seen:
+    keyframe: int
+    view: View
+    sightings: list[Sighting]
+
+
+class Observer:
+    def __init__(self, memory: Memory, detector: Detector | None = None) -> None:
+        self._memory = memory
+        self.detector: Detector = detector or Detr()
+        self.latest: Seen | None = None
+        self.listeners: list[Callable[[int, View], None]] = []  # told of each new keyframe
+        self._first_keyframe: int | None = None
+        self._fusion: Fusion | None = None
+        self._busy = threading.Lock()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Every class that it can name."""
+        return tuple(self.detector.labels)
+
+    def warm_up(self) -> None:
+        """Load the models now, so that the first view does not wait for them."""
+        self.detector.detect(np.zeros((480, 640, 3), np.uint8))
+
+    def wants(self, map_from_camera: Array, time: float | None = None, thorough: bool = False) -> bool:
+        """Whether no view like this one has been taken in this run, or in the ten minutes before `time`."""
+        if self._first_keyframe is None:
+            return True
+        index = self._memory.keyframes.index()
+        start = np.searchsorted(index.ids, self._first_keyframe)
+        poses = index.poses[start:]
+        if time is not None:
+            poses = poses[np.abs(time - index.times[start:]) < FRESH_SECONDS]
+        return not _alike(poses, map_from_camera, NEW_VIEW_WHEN_THOROUGH if thorough else NEW_VIEW).any()
+
+    def observe(self, view: View) -> list[Sighting]:
+        """Detect, keep the view, and fuse what it shows. All of it is stored, or none."""
+        from robot.perception.lifting import lift
+        from robot.perception.surfaces import Surfaces
+
+        memory = self._memory
+        with self._busy:
+            detections = self.detector.detect(view.frame.colour)
+            while True:
+                pose = memory.anchors.pose(view.anchor) @ view.anchor_from_camera
+                surfaces = Surfaces(view.frame, pose)
+                measurements = lift(surfaces, detections)
+                with memory.store.transaction():
+                    # A loop may have closed meanwhile.
+                    if not np.allclose(pose, memory.anchors.pose(view.anchor) @ view.anchor_from_camera):
+                        continue
+                    keyframe = Keyframe(memory.keyframes.add(view), view, pose)
+                    tracks = self._fuser().fuse(keyframe, measurements, self.detector.labels, surfaces.floor)
+                    self._drop_replaced(keyframe)
+                    break
+            sightings = {
+                track.id: Sighting(measured.box, track.label, measured.score, track.id)
+                for measured, track in zip(measurements, tracks, strict=True)
+                if track is not None
+            }
+            self._first_keyframe = self._first_keyframe or keyframe.id
+            latest = Seen(keyframe.id, view, sorted(sightings.values(), key=lambda seen: -seen.score))
+            self.latest = latest
+        for listener in self.listeners:
+            listener(keyframe.id, view)
+        return latest.sightings
+
+    def adopt(self, keyframe_id: int, detection: Detection, mask: Array | None = None) -> KnownObject | None:
+        """Believe something that was verified in a keyframe. None if the keyframe has no depth for it."""
+        from robot.perception.lifting import measure
+        from robot.perception.segments import cut_out, from_mask
+        from robot.perception.surfaces import Surfaces
+
+        with self._memory.store.transaction():
+            keyframe = self._memory.keyframes.get(keyframe_id)
+            if keyframe is None:
+                return None
+            surfaces, box = Surfaces(keyframe.view.frame, keyframe.map_from_camera), detection.box
+            segment = cut_out(surfaces, box) if mask is None else from_mask(surfaces, box, mask)
+            if segment is None:
+                return None
+            measured = measure(surfaces, box, {detection.label: detection.score}, segment)
+            return self._memory.objects.get(self._fuser().vouch(keyframe, measured, surfaces.floor).id)
+
+    def _fuser(self) -> Fusion:
+        from memory.object_fusion import Fusion
+
+        self._fusion = self._fusion or Fusion(self._memory.objects, self._memory.keyframes)
+        return self._fusion
+
+    def _drop_replaced(self, keyframe: Keyframe) -> None:
+        """Older views from the same spot go, unless they are an object's picture. So disk use levels off."""
+        index = self._memory.keyframes.index()
+        old = index.times < keyframe.view.time - KEPT_SECONDS
+        replaced = set(index.ids[old & _alike(index.poses, keyframe.map_from_camera, REPLACES)].tolist())
+        pictures = {track.keyframe for track in self._memory.objects.tracks().values()}
+        self._memory.keyframes.delete(replaced - pictures)
+
+
+def _alike(poses: Array, pose: Array, limits: tuple[float, float]) -> Array:
+    moved = np.linalg.norm(poses[:, :3, 3] - pose[:3, 3], axis=1)
+    turned = np.arccos(((np.einsum("nij,ij->n", poses[:, :3, :3], pose[:3, :3]) - 1) / 2).clip(-1, 1))
+    return np.hypot(moved / limits[0], turned / limits[1]) < 1

@@ -1,0 +1,77 @@
+"""What a depth image says about a place where something is thought to be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.geometry import Array, invert, transform
+from robot.perception.protocols import Box
+from robot.perception.surfaces import FARTHEST, depth_noise, grid_stride, usable_depth
+from robot.sensors import Frame, Intrinsics
+
+CLEAR_ANGLE = 0.09  # radians; a detector finds things this large about as well as any
+CLEAR_DISTANCE = 3.0
+NEAREST = 0.2
+_SIDEWAYS = np.linspace(-1, 1, 7)
+
+
+def clarity(angle: float, distance: float, share: float) -> float:
+    """How much a view of a thing counts, from its apparent size, its distance and how much of it shows."""
+    return float(min(angle / CLEAR_ANGLE, 1.0) * min(CLEAR_DISTANCE / distance, 1.0) * share)
+
+
+@dataclass(frozen=True)
+class Visibility:
+    """Of a thing's points, which are confirmed by a surface, and which are seen straight through."""
+
+    present: Array
+    empty: Array
+    clarity: float  # of the view that a detector had of it
+    box: Box | None  # around the points that nothing hides
+
+
+@dataclass(frozen=True)
+class DepthView:
+    """A coarse depth image: all that is needed to ask what a view should have shown."""
+
+    depth: Array
+    stride: int
+    lens: Intrinsics
+
+    @classmethod
+    def of(cls, frame: Frame) -> "DepthView":
+        assert frame.depth is not None
+        stride = grid_stride(frame)
+        return cls(usable_depth(frame.depth[::stride, ::stride]), stride, frame.intrinsics)
+
+    def check(self, map_from_camera: Array, points: Array) -> Visibility:
+        local = transform(invert(map_from_camera), points)
+        ahead = (local[:, 2] > NEAREST) & (local[:, 2] < FARTHEST)
+        expected = local[:, 2] = np.where(ahead, local[:, 2], 1.0)
+        pixels = self.lens.project(local)
+        inside = (
+            ahead & (pixels >= 0).all(axis=1) & (pixels < (self.lens.width, self.lens.height)).all(axis=1)
+        )
+        if not inside.any():
+            return Visibility(inside, inside, 0.0, None)
+        # The pose is a little wrong, mostly in heading, so each point is looked for to both sides.
+        pose_error = 0.025 + 0.012 * expected
+        columns = pixels[:, :1] + _SIDEWAYS * (pose_error * self.lens.fx / expected)[:, None]
+        columns = np.rint(columns / self.stride).astype(int).clip(0, self.depth.shape[1] - 1)
+        rows = np.rint(pixels[:, 1:] / self.stride).astype(int).clip(0, self.depth.shape[0] - 1)
+        found = self.depth[rows, columns]
+        beyond = found - expected[:, None]
+        slack = (0.03 + 1.5 * depth_noise(expected))[:, None]
+        read = found > 0
+        present = inside & (read & (np.abs(beyond) <= slack)).any(axis=1)
+        # Black, shiny and very near things give no reading, so a hole is not a sign of absence.
+        empty = inside & ((beyond > slack) | ~read).all(axis=1) & (read.mean(axis=1) > 0.7)
+        unhidden = inside & (present | ~(read & (beyond < -slack)).all(axis=1))
+        if not unhidden.any():
+            return Visibility(present, empty, 0.0, None)
+        low, high = pixels[unhidden].min(axis=0), pixels[unhidden].max(axis=0)
+        angle = np.sqrt(np.prod(high - low + self.stride)) / self.lens.fx
+        # A camera sees only one side of a thing, which is about half of its points.
+        share = inside.mean() ** 2 * min(present.sum() / (0.6 * inside.sum()), 1.0) ** 2
+        distance = float(np.median(expected[unhidden]))
+        return Visibility(present, empty, clarity(angle, distance, share), (low[0], low[1], high[0], high[1]))
