@@ -1,4 +1,4 @@
-"""The default home: six rooms on 72 square metres."""
+"""The default home: six rooms on 71 square metres."""
 
 import math
 from random import Random
@@ -61,10 +61,10 @@ FURNITURE = [
     ("chair/chair4/brown", 8.6, 3.37, SOUTH),
     ("bowl/bowlWithFruits/white", 8.45, 2.85, NORTH),
     ("cup/coffee-mug/red", 7.76, 2.8, NORTH),
-    ("bed/bed2/blue", 1.14, 6.4, EAST),
-    ("nightstand/bedsideTable2/brown", 0.3, 5.42, EAST),
-    ("table lamp/little_lamp1/beige", 0.3, 5.42, EAST),
-    ("nightstand/bedsideTable2/brown", 0.3, 7.38, EAST),
+    ("bed/bed1/orange", 1.14, 6.4, EAST),
+    ("nightstand/bedsideTable2/brown", 0.3, 5.38, EAST),
+    ("table lamp/little_lamp1/beige", 0.3, 5.38, EAST),
+    ("nightstand/bedsideTable2/brown", 0.3, 7.42, EAST),
     ("wardrobe/wardrobe/brown", 3.4, 7.81, SOUTH),
     ("dresser/dresserWithDrawers/white", 2.2, 4.51, NORTH),
     ("teddy bear/teddyBear/brown", 2.45, 4.51, NORTH),

@@ -62,7 +62,8 @@ class _Builder:
             self.add_part(body, part, paint=item.model.paint)
         if item.model.graspable:
             body.add_freejoint(name=item.name)
-            body.sleep = mujoco.mjtSleepPolicy.mjSLEEP_INIT
+            if item.on:  # at rest, so it costs nothing until it is touched
+                body.sleep = mujoco.mjtSleepPolicy.mjSLEEP_INIT
             # An upright cylinder over its foot, which leaves out a cup's handle.
             points = np.concatenate([part.vertices for part in piece.parts])
             foot = points[points[:, 2] < 0.008, :2]
@@ -83,7 +84,7 @@ class _Builder:
         part: Part,
         paint: tuple[float, float, float] | None = None,
         group: int = VISIBLE,
-        glow: float = 0.0,
+        glow: float = 0.08,
         shine: float = 0.25,
     ) -> None:
         self._materials += 1

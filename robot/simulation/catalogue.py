@@ -16,7 +16,7 @@ class Model:
     depth: float
     height: float
     colour: str
-    paint: tuple[float, float, float] | None = None  # multiplies the colours of a pale model
+    paint: tuple[float, float, float] | None = None  # multiplies the model's own colours
 
     @property
     def key(self) -> str:
@@ -48,8 +48,8 @@ LABELS = {"armchair": "chair", "office chair": "chair", "kitchen sink": "sink", 
 LABELS |= {"floor lamp": "lamp", "table lamp": "lamp"}
 
 _MODELS = [
-    Model("refrigerator", CC0, "refrigerator", 0.84, 0.76, 1.75, "grey"),
-    Model("refrigerator", CC0, "largeFridge", 0.88, 0.74, 1.82, "grey"),
+    Model("refrigerator", CC0, "refrigerator", 0.84, 0.76, 1.75, "grey", (1.3, 1.3, 1.3)),
+    Model("refrigerator", CC0, "largeFridge", 0.88, 0.74, 1.82, "white", (1.7, 1.7, 1.65)),
     Model("oven", CC_BY, "largeStove", 0.9, 0.64, 0.88, "black"),
     Model("kitchen sink", CC_BY, "kitchenSink", 0.98, 0.62, 0.98, "white"),
     Model("counter", CC_BY, "kitchenLowerCabinet", 0.98, 0.62, 0.88, "white"),
@@ -70,20 +70,19 @@ _MODELS = [
     Model("bottle", CC_BY, "beer_bottle", 0.062, 0.062, 0.23, "brown"),
     Model("bowl", SCOPIA, "bowlWithFruits", 0.27, 0.28, 0.12, "white"),
     Model("couch", CC0, "sofa2", 1.75, 0.8, 0.85, "beige"),
-    Model("couch", CC_BY, "sofa3", 2.04, 0.82, 0.8, "brown"),
     Model("couch", SCOPIA, "simple_sofa", 1.8, 0.78, 0.9, "red"),
-    Model("couch", SCOPIA, "clear_sofa", 1.94, 0.8, 0.8, "green"),
+    Model("couch", SCOPIA, "clear_sofa", 1.94, 0.8, 0.8, "beige"),
     Model("couch", SCOPIA, "burlap_sofa", 1.8, 0.88, 0.8, "white"),
-    Model("couch", CC0, "sofa2", 1.9, 0.82, 0.85, "blue", (0.35, 0.55, 1.1)),
+    Model("couch", SCOPIA, "burlap_sofa", 1.8, 0.88, 0.8, "blue", (0.42, 0.58, 0.95)),
     Model("armchair", CC0, "modernArmchair", 0.7, 0.78, 0.84, "black"),
     Model("coffee table", SCOPIA, "coffee-table2", 1.05, 0.5, 0.45, "grey"),
     Model("coffee table", SCOPIA, "table4", 0.95, 0.52, 0.44, "brown"),
     Model("tv stand", CC_BY, "tvStand", 1.35, 0.44, 0.53, "brown"),
     Model("tv", CC0, "led_tv", 1.05, 0.19, 0.68, "black"),
     Model("tv", SCOPIA, "tv", 0.9, 0.28, 0.72, "black"),
-    Model("potted plant", CC0, "plant", 0.68, 0.6, 1.1, "green"),
+    Model("potted plant", CC0, "plant", 0.7, 0.6, 1.1, "green"),
     Model("potted plant", SCOPIA, "maceta", 0.66, 0.7, 0.72, "green"),
-    Model("potted plant", CC_BY, "decorativePlant", 0.5, 0.5, 0.95, "green"),
+    Model("potted plant", CC_BY, "decorativePlant", 0.5, 0.5, 0.94, "green"),
     Model("bookcase", KATOR, "full-bookcase", 0.85, 0.33, 2.0, "white"),
     Model("floor lamp", SCOPIA, "living_lamp", 0.4, 0.55, 1.5, "red"),
     Model("table lamp", SCOPIA, "little_lamp1", 0.3, 0.3, 0.42, "beige"),
@@ -92,7 +91,7 @@ _MODELS = [
     Model("bed", CC0, "bed1", 1.41, 2.05, 0.96, "green"),
     Model("bed", CC0, "bed2", 1.45, 2.1, 1.08, "blue"),
     Model("bed", SCOPIA, "bed1", 1.55, 2.1, 1.05, "orange"),
-    Model("bed", CC0, "bed3", 1.7, 2.1, 1.1, "turquoise"),
+    Model("bed", CC0, "bedWithTexture", 1.7, 2.1, 0.76, "white"),
     Model("nightstand", CC0, "bedsideTable2", 0.45, 0.42, 0.48, "brown"),
     Model("wardrobe", CC_BY, "wardrobe", 0.95, 0.6, 2.0, "brown"),
     Model("wardrobe", SCOPIA, "wardrobe1", 1.5, 0.56, 1.95, "brown"),
@@ -101,12 +100,12 @@ _MODELS = [
     Model("desk", SCOPIA, "wooden_table_office", 1.3, 0.65, 0.75, "brown"),
     Model("desk", CC_BY, "simpleDesk", 1.25, 0.65, 0.73, "brown"),
     Model("office chair", KATOR, "office-chair", 0.6, 0.6, 0.91, "blue"),
-    Model("office chair", SCOPIA, "office_chair", 0.6, 0.6, 1.0, "black"),
+    Model("office chair", SCOPIA, "office_chair", 0.6, 0.6, 1.0, "blue"),
     Model("laptop", CC_BY, "laptop", 0.35, 0.26, 0.25, "grey"),
     Model("toilet", CC0, "toiletsUnit", 0.38, 0.69, 0.77, "white"),
     Model("toilet", CC_BY, "toilets_unit_jay_hardy", 0.43, 0.62, 0.78, "white"),
     Model("washbasin", CC0, "washbasin", 0.56, 0.46, 0.93, "white"),
-    Model("washbasin", CC0, "modernVanity", 0.75, 0.52, 0.93, "white"),
+    Model("washbasin", CC_BY, "washbasin_jay_hardy", 0.6, 0.43, 0.9, "white"),
     Model("bathtub", CC_BY, "bath_jay_hardy", 1.65, 0.7, 0.62, "white"),
     Model("washing machine", SCOPIA, "clothes_washing_machine", 0.59, 0.6, 0.84, "white"),
     Model("person", PEOPLE, "female01", 0.47, 0.46, 1.66, "orange"),

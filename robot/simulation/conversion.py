@@ -19,6 +19,7 @@ from robot.simulation.collision_boxes import fit_boxes
 from robot.simulation.pieces import Part, Piece
 
 TRIANGLES, SMALL_TRIANGLES = 4000, 1500  # for a piece, and for one under half a metre
+LEAFY_TRIANGLES = 14000  # leaves waste away when they are simplified
 TEXTURE_PIXELS = 256
 CREASE_COSINE = 0.7  # faces that meet more sharply than this keep a hard edge
 
@@ -44,8 +45,9 @@ def convert(model: Model, libraries: Path) -> Piece:
 
     # Shares go by area as well as by count, so that screws and hinges do not starve the large surfaces.
     weights = np.sqrt([len(shape) * np.sqrt(trimesh.triangles.area(shape).sum()) for shape in shapes])
-    budgets = (TRIANGLES if size.max() > 0.5 else SMALL_TRIANGLES) * weights / weights.sum()
     leafy = model.kind == "potted plant"
+    total = LEAFY_TRIANGLES if leafy else TRIANGLES if size.max() > 0.5 else SMALL_TRIANGLES
+    budgets = total * weights / weights.sum()
     parts = [
         _part(shape, mesh, max(60, int(budget)), two_sided=leafy)
         for shape, mesh, budget in zip(shapes, meshes, budgets, strict=True)

@@ -50,6 +50,8 @@ def _living_room(room: Arranger) -> None:
     (couch,) = room.against_wall("couch", front=0.4)
     stand = room.pick("tv stand")
     wall = next(side for side, _ in room.room.floor.sides() if math.cos(side.yaw - couch.pose.yaw) < -0.9)
+    if wall.between(couch.pose).x > 4.6:
+        raise NoSpace  # too far to watch
     opposite = (wall @ Pose(0.03, wall.between(couch.pose).y + shift) for shift in (0, 0.3, -0.3, 0.6, -0.6))
     room.on_top("tv", room.place([(stand, Pose(stand.depth / 2))], opposite, front=0.7)[0])
     before_couch = Pose(couch.model.depth / 2 + 0.7)
@@ -96,7 +98,7 @@ def _bedroom(room: Arranger) -> None:
         if item.model.kind == "nightstand" and room.chance(0.8):
             room.on_top("table lamp", item)
     room.against_wall("wardrobe")
-    if room.chance(0.5):
+    if room.chance(0.8):
         with suppress(NoSpace):
             _desk(room)
     for dresser in _maybe(room, "dresser", 0.5):

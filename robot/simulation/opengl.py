@@ -14,6 +14,8 @@ BACKENDS = {"linux": ["egl", "osmesa", "glfw"], "darwin": ["cgl", "glfw"]}
 def open_context(width: int, height: int) -> Any:
     """A current OpenGL context from the first backend that works. MUJOCO_GL names one to try first."""
     backends = BACKENDS.get(sys.platform, ["glfw"])
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        backends = [backend for backend in backends if backend != "glfw"]  # it needs a screen
     failures = []
     for backend in sorted(backends, key=lambda name: name != os.environ.get("MUJOCO_GL")):
         platform = os.environ.get("PYOPENGL_PLATFORM")

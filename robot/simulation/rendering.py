@@ -1,6 +1,8 @@
 """Draws colour and depth in one pass, leaving out what the camera cannot see."""
 
 import math
+import weakref
+from typing import Any
 
 import mujoco
 import numpy as np
@@ -16,6 +18,13 @@ SIGHT_LINES = 720
 SIGHT_MARGIN = 0.05  # covers the gaps between sight lines
 
 
+def _free(gl: Any, context: mujoco.MjrContext) -> None:
+    # Freed under another renderer's OpenGL context, it would delete that one's meshes and textures.
+    with gl.as_current():
+        context.free()
+    gl.free()
+
+
 class Renderer:
     def __init__(self, model: mujoco.MjModel, walls: Array, width: int, height: int) -> None:
         self._model, self._walls = model, walls
@@ -23,6 +32,7 @@ class Renderer:
         model.vis.global_.offwidth, model.vis.global_.offheight = width, height
         model.vis.quality.offsamples = model.vis.quality.shadowsize = 0
         self._context = mujoco.MjrContext(model, mujoco.mjtFontScale.mjFONTSCALE_50)
+        self._release = weakref.finalize(self, _free, self._gl, self._context)
         mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self._context)
         self._context.readDepthMap = mujoco.mjtDepthMap.mjDEPTH_ZEROFAR
         self._scene = mujoco.MjvScene(model, maxgeom=model.ngeom + 100)
@@ -51,11 +61,7 @@ class Renderer:
         return self._draw(data, world_from_camera, lens, options)
 
     def close(self) -> None:
-        if self._gl is not None:
-            self._gl.make_current()
-            self._context.free()
-            self._gl.free()
-            self._gl = None
+        self._release()
 
     def _draw(
         self, data: mujoco.MjData, world_from_camera: Array, lens: Intrinsics, options: mujoco.MjvOption

@@ -13,6 +13,7 @@ from robot.simulation.pieces import Part
 DOOR_HEIGHT, WINDOW_TOP, FRAME = 2.05, 2.1, 0.06
 HALF_WALL = WALL_THICKNESS / 2
 WHITE, DOOR_BROWN, FRAME_BROWN = (0.95, 0.94, 0.91), (0.42, 0.27, 0.17), (0.62, 0.48, 0.3)
+SLATE = (0.25, 0.26, 0.29)
 WHOLE_TEXTURE = [(0, 1), (1, 1), (1, 0), (0, 0)]
 
 Span = tuple[float, float]
@@ -85,6 +86,10 @@ def build_shell(home: Home) -> Shell:
         corners = room.bounds.corners[::-1]
         ceiling.add(Pose(), [(x, y, CEILING) for x, y in corners], np.array(corners) / 2)
         shell.ceilings.append(ceiling.part(texture=plaster))
+    tops = _Quads()  # seen only from above
+    for side, span in shell.walls:
+        tops.box(side, (-HALF_WALL, 0), span, (CEILING, CEILING + 0.01))
+    shell.lit.append(tops.part(SLATE))
     return shell
 
 
@@ -107,7 +112,6 @@ def _walls(shell: Shell, trim: _Quads, room: Room, doorways: list[Fitting]) -> _
             if solid:
                 shell.walls.append((side, span))
                 trim.box(side, (0, 0.012), span, (0, 0.09))
-                trim.box(side, (-HALF_WALL, 0), span, (CEILING, CEILING + 0.01))  # seen from above
     return walls
 
 
