@@ -38,6 +38,13 @@ class Places:
         self._store = store
         self._anchors = anchors
         self._cached: tuple[tuple[int, int], _Layout] | None = None
+        self._revision = 0
+
+    @property
+    def revision(self) -> int:
+        """Grows whenever a place changes its name or moves."""
+        self._layout()
+        return self._revision
 
     def rooms(self) -> list[Place]:
         return list(self._layout().rooms)
@@ -68,9 +75,8 @@ class Places:
 
     def update_rooms(self, floor_map: FloorMap, objects: Sequence[KnownObject]) -> None:
         """Split the map into rooms afresh. The user's names stay where they were given."""
-        from robot.mapping.rooms import split_rooms
-
         from memory.room_naming import name_rooms
+        from robot.mapping.rooms import split_rooms
 
         named = name_rooms(split_rooms(floor_map), objects, self._layout().found)
         with self._store.transaction() as db:
@@ -143,6 +149,7 @@ class Places:
             version = (self._anchors.revision, self._store.rollbacks)
             if self._cached is None or self._cached[0] != version:
                 self._cached = (version, self._load())
+                self._revision += 1
             return self._cached[1]
 
     def _load(self) -> _Layout:

@@ -6,22 +6,20 @@ import cv2
 import numpy as np
 
 from robot.geometry import Array
-from robot.mapping.floor_map import FREE, OCCUPIED
+from robot.mapping.floor_map import FREE
 
 # Metres.
 CLUTTER_SIZE = 0.8  # anything free-standing and shorter than this is no wall
 FURNITURE_SIZE = 3.2  # nor is anything shorter than this, if it is thick
 WALL_THICKNESS = 0.4
 WALL_END = 0.45  # how much bare wall makes an end
-WIDEST_OPENING = 3.2
+WIDEST_OPENING = 3.6
 LEAST_WIDTH = 0.7  # of a room
 
 
 def open_floor(cells: Array, resolution: float) -> Array:
-    """The free cells, with free-standing furniture and the gaps between laser beams taken as floor."""
+    """The free cells, with free-standing furniture taken as floor."""
     free = (cells == FREE).astype(np.uint8)
-    near_wall = cv2.dilate((cells == OCCUPIED).astype(np.uint8), np.ones((3, 3), np.uint8))
-    free |= cv2.morphologyEx(free, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8)) & (1 - near_wall)
     # Cracks of one cell are noise in a wall.
     free = cv2.morphologyEx(free, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8))
     free = _without_pockets(free, resolution)

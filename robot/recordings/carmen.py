@@ -40,7 +40,7 @@ class CarmenLog(Recording):
         if kind is None:
             if lines.broken_after is not None:
                 raise BadInput(f"{path} is cut short or damaged before its first whole scan.")
-            raise BadInput(f"{path} has no laser scans (FLASER, ROBOTLASER1 or RAWLASER1 lines).")
+            raise BadInput(f"{path} is not a bag, a map's YAML file, or a CARMEN log with laser scans.")
         self._kind = kind
         self._settings = {row[1]: row[2] for row in head if len(row) > 2 and row[0] == "PARAM"}
         self._base_from_laser = self._mount([row for row in head if row and row[0] == kind])
@@ -132,7 +132,7 @@ class CarmenLog(Recording):
         )
 
     def _parse_configured(self, row: list[str]) -> _Sweep:
-        """KIND type start fov step max accuracy mode n ranges... m remissions... [poses...] stamp host stamp"""
+        """KIND type start fov step max accuracy mode n ranges... m remissions... [poses] stamp host stamp"""
         ranges, rest = _counted(row[8:])
         _, rest = _counted(rest)
         posed = self._kind == "ROBOTLASER1"

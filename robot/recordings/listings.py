@@ -17,7 +17,7 @@ Listing = list[tuple[float, Path]]
 
 def seconds(stamp: float) -> float:
     """Unix time in seconds, from seconds, milliseconds, microseconds or nanoseconds."""
-    while stamp > 1e11:
+    while 1e11 < stamp < math.inf:
         stamp /= 1000
     return stamp
 

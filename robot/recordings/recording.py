@@ -1,14 +1,19 @@
 """What every recording offers, whatever its format."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from robot.errors import BadInput
 from robot.geometry import Array
-from robot.protocol import RobotSpec
 from robot.sensors import Intrinsics, Observation
+
+if TYPE_CHECKING:
+    from robot.perception.stereo import StereoMatcher
 
 
 @dataclass(frozen=True)
@@ -58,11 +63,13 @@ class Remarks:
 class Recording:
     """Iterate to stream the observations. Opening one reads only enough to know that it can be read."""
 
-    spec: RobotSpec | None = None  # the robot that made it, where known
+    depth_scale = 1.0  # the units a metre that its depth is read in
+    matcher: StereoMatcher | None = None  # for its stereo pairs, if not the one that robots drive with
     base_from_tracked: Array | None = None  # the frame that the format's trajectories follow, if not the base
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, options: CameraOptions | None = None) -> None:
         self.path = path
+        self.options = options or CameraOptions()
         self.progress = 0.0  # the share that has been read
         self.remarks = Remarks()
 

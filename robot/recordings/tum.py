@@ -37,9 +37,8 @@ class TumFolder(Recording):
     base_from_tracked = BODY_FROM_OPTICAL
 
     def __init__(self, path: Path, options: CameraOptions | None = None, *, use_poses: bool = True) -> None:
-        super().__init__(path)
-        self._options = options or CameraOptions()
-        self._depth_scale = self._options.depth_scale or DEPTH_SCALE
+        super().__init__(path, options)
+        self.depth_scale = self.options.depth_scale or DEPTH_SCALE
         self._shots = self._pair()
         if use_poses and (path / "groundtruth.txt").exists():
             self._shots = self._place(path / "groundtruth.txt")
@@ -101,7 +100,7 @@ class TumFolder(Recording):
         return placed
 
     def _frame(self, shot: _Shot) -> Frame:
-        colour, depth = read_colour(shot.colour), in_metres(read_depth(shot.depth), self._depth_scale)
+        colour, depth = read_colour(shot.colour), in_metres(read_depth(shot.depth), self.depth_scale)
         height, width = colour.shape[:2]
         self._intrinsics = self._intrinsics or self._camera(width, height)
         if (width, height) != (self._intrinsics.width, self._intrinsics.height):
@@ -115,8 +114,8 @@ class TumFolder(Recording):
         return Frame(shot.stamp, colour, self._intrinsics, BODY_FROM_OPTICAL, depth)
 
     def _camera(self, width: int, height: int) -> Intrinsics:
-        if self._options.intrinsics:
-            return self._options.camera(width, height)
+        if self.options.intrinsics:
+            return self.options.camera(width, height)
         if (width, height) != KINECT_SIZE:
             raise BadInput(
                 f"The pictures in {self.path} are {width}x{height}, from a camera that I do not know; "

@@ -1,0 +1,40 @@
+"""`errand export`: a part of memory goes into a file."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from assistant.cli import options
+from robot.errors import BadInput
+
+
+def export(
+    what: Annotated[str, typer.Argument(metavar="WHAT", help="objects, rooms, trajectory, map or cloud.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="JSON, JSON, TUM text, YAML (with a PGM) or PLY.")
+    ],
+    memory: options.MemoryOption = None,
+    robot: options.RobotOption = None,
+    world: options.WorldOption = None,
+    config: options.ConfigOption = None,
+) -> None:
+    """Write the objects, rooms, trajectory, map or point cloud to a file."""
+    from assistant.settings import load_settings
+    from memory import exporting
+    from memory.home import Memory
+    from memory.store import FILE_NAME
+
+    folders = [load_settings(config, memory=memory, robot=robot, world=world).memory_folder]
+    if robot is None:  # someone who has only imported means that memory
+        folders.append(load_settings(config, memory=memory, robot="none", world=world).memory_folder)
+    folder = next((folder for folder in folders if (folder / FILE_NAME).exists()), None)
+    if folder is None:
+        raise BadInput(
+            f"There is no memory in {folders[0]}; explore or import first, or choose one with --memory."
+        )
+    with closing(Memory(folder)) as home:
+        written = exporting.export(home, what.strip().lower(), file)
+    if all(path.is_file() for path in written):
+        print(f"Wrote {' and '.join(map(str, written))} from the memory in {folder}.")

@@ -1,0 +1,120 @@
+"""`errand import`: a recording or a map goes into memory."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from assistant.cli import options
+from robot.errors import BadInput, ErrandError
+
+
+def import_(
+    path: Annotated[
+        Path,
+        typer.Argument(metavar="PATH", help="A CARMEN log, ROS bag, TUM or stereo folder, or a map's YAML."),
+    ],
+    intrinsics: Annotated[
+        str | None,
+        typer.Option(metavar="FX,FY,CX,CY", help="The camera, in pixels, if the recording lacks it."),
+    ] = None,
+    depth_scale: Annotated[
+        float | None, typer.Option(metavar="N", help="Depth units a metre: 1000 for millimetres.")
+    ] = None,
+    memory: options.MemoryOption = None,
+    robot: Annotated[
+        str | None, typer.Option("--robot", metavar="NAME", help="Whose memory to fill: none (the default).")
+    ] = None,
+    world: options.WorldOption = None,
+    config: options.ConfigOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Read a recording or a map into memory."""
+    from assistant.settings import load_settings
+    from memory.home import Memory
+    from memory.importing import import_map, import_recording
+    from robot.recordings.formats import open_source
+    from robot.recordings.recording import CameraOptions, Recording
+
+    if depth_scale is not None and not 1e-6 < depth_scale < 1e9:
+        raise BadInput("--depth-scale should be a positive number, such as 1000 for millimetres.")
+    settings = load_settings(config, memory=memory, robot=robot or "none", world=world)
+    source = open_source(path, CameraOptions(_intrinsics(intrinsics), depth_scale))
+    with closing(Memory(settings.memory_folder)) as home:
+        try:
+            if isinstance(source, Recording):
+                with _progress_bar() as progress:
+                    imported = import_recording(home, source, progress=progress)
+            else:
+                imported = import_map(home, source)
+        except KeyboardInterrupt:
+            raise ErrandError("Stopped; the memory is as it was.") from None
+        result = {
+            "scans": imported.scans,
+            "frames": imported.frames,
+            "rooms": len(home.places.rooms()),
+            "objects": [thing.to_json() for thing in home.objects.all()],
+            "remarks": imported.remarks,
+            "memory": str(home.folder),
+        }
+    for remark in imported.remarks:
+        print(remark, file=sys.stderr)
+    print(json.dumps(result) if as_json else _summary(result))
+
+
+def _intrinsics(text: str | None) -> tuple[float, float, float, float] | None:
+    from robot.recordings.lines import fields
+
+    if text is None:
+        return None
+    try:
+        fx, fy, cx, cy = map(float, fields(text.strip("[]() ")))
+        if math.isfinite(fx + fy + cx + cy) and min(fx, fy) > 0:
+            return fx, fy, cx, cy
+    except ValueError:
+        pass
+    raise BadInput("--intrinsics should be four numbers, FX,FY,CX,CY, such as 525,525,319.5,239.5.")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    if console.is_terminal:
+        with Progress(console=console, transient=True) as bar:
+            task = bar.add_task("Importing", total=1)
+            yield lambda share: bar.update(task, completed=share)
+        return
+    told = 0
+
+    def tell(share: float) -> None:
+        nonlocal told
+        if (tenths := int(share * 10)) > told:
+            told = tenths
+            print(f"Importing: {10 * tenths} %", file=sys.stderr, flush=True)
+
+    yield tell
+
+
+def _summary(result: dict[str, Any]) -> str:
+    def counted(count: int, noun: str) -> str:
+        return f"{count:,} {noun}{'s' * (count != 1)}"
+
+    read = " and ".join(counted(result[f"{noun}s"], noun) for noun in ("scan", "frame") if result[f"{noun}s"])
+    labels = Counter(thing["label"] for thing in result["objects"]).most_common()
+    listed = ", ".join(label if count == 1 else f"{label} ({count})" for label, count in labels)
+    return (
+        f"Imported {read or 'the map'} into {result['memory']}.\n"
+        f"It knows {counted(result['rooms'], 'room')} and {counted(len(result['objects']), 'object')}"
+        f"{f': {listed}' if listed else ''}."
+    )
