@@ -1,0 +1,153 @@
+"""The assistant that every channel talks to: from a sentence to a reply, for many people at once."""
+
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from pydantic import ValidationError
+
+from assistant.exchange import Exchange
+from assistant.language.cleaning import printable
+from assistant.language.focus import Call, Focus
+from assistant.language.interpreter import Interpretation, Interpreter
+from assistant.language.phrases import content_words
+from assistant.language.stop import is_stop, opens_with_stop
+from assistant.llm.agent import open_agent
+from assistant.llm.settings import AgentSettings
+from assistant.reply import Listener, Reply
+from memory.conversation import ConversationLog, Turn
+from robot.errors import BadInput, ErrandError
+from tools.intents import BodyUse, Forget, Stop
+from tools.toolbox import Request, Toolbox
+
+QUESTION_SECONDS = 3600  # a "yes" that comes later than this moves nothing
+_DEAF = Listener()
+
+
+class Assistant:
+    def __init__(self, toolbox: Toolbox, log: ConversationLog, llm: str, settings: AgentSettings) -> None:
+        self._toolbox = toolbox
+        self._log = log
+        self._interpreter = Interpreter()
+        self._agent = open_agent(llm, settings)
+        self._lock = threading.Lock()  # over the two tables below, and never held while waiting
+        self._focus: dict[str, Focus] = {}
+        self._requests: dict[str, set[Request]] = defaultdict(set)
+        self._stopped_at = 0.0
+
+    def handle(
+        self,
+        text: str,
+        *,
+        user: str = "local",
+        listener: Listener = _DEAF,
+        photos: Sequence[bytes] = (),
+        opened: Callable[[Request], None] = lambda request: None,
+    ) -> Reply:
+        """Carry out a request and wait for its end. Raises `BadInput` or `Unavailable` if a skill does."""
+        if is_stop(text):
+            return self.stop()
+        if opens_with_stop(text):
+            self.stop()
+        with self._open(user, listener, tuple(photos)) as request:
+            opened(request)
+            if photos and not text.strip():
+                return Reply(
+                    'Send the photo with a caption that says what it is, such as "my mug".', "declined"
+                )
+            try:
+                said = printable(text)
+            except BadInput as error:
+                return Reply(str(error), "declined")
+            exchange = Exchange(request, said, self._focus_of(user))
+            reply = self._answer(exchange, listener)
+        self._remember(exchange, reply)
+        return reply
+
+    def stop(self) -> Reply:
+        self._stopped_at = time.time()
+        return Reply(self._toolbox.stop().reply, intents=(Stop(),))
+
+    def warm_up(self) -> None:
+        """Load the models that later sentences may need. Call it in the background."""
+        if self._agent:
+            self._agent.warm_up()
+        self._interpreter.warm_up()
+
+    def _answer(self, exchange: Exchange, listener: Listener) -> Reply:
+        request, focus = exchange.request, exchange.focus
+        if focus.question and focus.question.asked_at < max(self._stopped_at, time.time() - QUESTION_SECONDS):
+            focus.question = None
+        reading = self._interpreter.interpret(exchange.said, focus, with_photo=bool(request.task.photos))
+        focus.question = None
+        self._take_back(reading, request)
+        notice = None
+        teaches_photo = bool(request.task.photos) and any(
+            intent.tool == "teach" for intent in reading.intents
+        )
+        if self._agent and not reading.answers and not teaches_photo:
+            words = None if listener.words is _DEAF.words else listener.words
+            result = self._agent.run(exchange, reading, self._log.recent(request.user), words)
+            if isinstance(result, Reply):
+                return result
+            notice = f"{result} I read your request without it."
+        note = " ".join(filter(None, [notice, reading.reply]))
+        if reading.intents:
+            return exchange.run_all(reading.intents, note)
+        exchange.question = reading.question
+        return Reply(note, "declined" if reading.declined else "succeeded")
+
+    def _take_back(self, reading: Interpretation, request: Request) -> None:
+        """ "No, the bedroom" and "don't go in there" end what this person asked for before."""
+        replaces = reading.corrects and any(intent.body_use is BodyUse.OWNS for intent in reading.intents)
+        with self._lock:
+            earlier = self._requests[request.user] - {request}
+        for other in earlier:
+            doing = other.doing
+            if replaces or (
+                doing and any(_forbids(call, Call(**doing.to_json())) for call in reading.forbidden)
+            ):
+                other.cancel()
+
+    @contextmanager
+    def _open(self, user: str, listener: Listener, photos: tuple[bytes, ...]) -> Iterator[Request]:
+        with self._toolbox.request(user, listener.progress, photos) as request:
+            with self._lock:
+                self._requests[user].add(request)
+            try:
+                yield request
+            finally:
+                with self._lock:
+                    self._requests[user].discard(request)
+
+    def _focus_of(self, user: str) -> Focus:
+        if (focus := self._focus.get(user)) is None:
+            focus = Focus()
+            with suppress(ValidationError):
+                focus = Focus.model_validate_json(self._log.focus(user) or "{}")
+        with self._lock:
+            return self._focus.setdefault(user, focus)
+
+    def _remember(self, exchange: Exchange, reply: Reply) -> None:
+        if exchange.question:
+            exchange.focus.question = exchange.question.model_copy(update={"asked_at": time.time()})
+        if any(
+            isinstance(intent, Forget) and outcome.status == "succeeded" for intent, outcome in exchange.steps
+        ):
+            with self._lock:  # the skill has wiped the log, and this turn would name the thing again
+                self._focus.clear()
+            return
+        try:
+            turn = Turn(exchange.said, reply.text, used_tools=bool(exchange.steps))
+            self._log.add(exchange.request.user, turn, exchange.focus.model_dump_json())
+        except ErrandError as error:  # the work is done, and its reply must not be lost
+            exchange.request.task.report(f"I could not save this conversation. {error}")
+
+
+def _forbids(forbidden: Call, doing: Call) -> bool:
+    named = content_words(" ".join(forbidden.phrases())) - {"there", "that"}
+    if named:
+        return bool(named & content_words(" ".join(doing.phrases())))
+    return forbidden.tool in (doing.tool, "take") or not forbidden.tool

@@ -1,0 +1,185 @@
+"""Cuts a request into clauses, in the order in which they are to be done. Speech often has no commas."""
+
+import re
+from dataclasses import dataclass, replace
+
+from assistant.language import vocabulary as words
+from assistant.language.courtesy import bare, without_asides
+
+_LINK = re.compile(
+    r"(?P<correction>(?:no(?= (?:[,.]|no|wait|sorry|i|the|my|a|to|not|go|bring|find|turn|left|right)\b| [,.]|$)|nope|oops"
+    r"|wait(?= [,.]| no\b| i\b| actually)|actually|i meant?(?: to say)?|or rather|make (?:that|it)(?= the| a| my| \d)|sorry|correction"
+    r"|scratch that|on second thoughts?|change of plans?|i (?:have )?changed my mind)\b)"
+    r"|(?P<earlier>(?:but first|before that)\b)"
+    r"|(?P<after>(?:after|once)(?: you(?: have)?| having|(?= \w+ing))\b)"
+    r"|(?P<before>before(?: you|(?= \w+ing))\b)"
+    r"|(?P<then>(?:then|after that|afterwards|after which|followed by)\b)"
+    r"|(?P<and>(?:and|plus|as well as|nor|or(?= (?:go|bring|find|take|move|turn|fetch)\b))\b)"
+    r"|(?P<comma>,|but\b)|(?P<end>\.)"
+)
+_NEGATION = re.compile(
+    r"(?:(?:you )?(?:do|must|should|need|can|may|better) not(?: ever| need to| have to| want to| bother(?: to)?| you dare)?"
+    r"|never(?: ever)?|not(?: to)?(?= \w+ )|(?:there is )?no need to|i (?:do not|no longer) (?:want|need)(?: you to)?|avoid(?= \w+ing)"
+    r"|i would rather you did not|try not to|no(?= \w+ing)|instead of(?= \w+ing)|rather than) (?P<rest>.+)"
+)
+_FRESH_START = re.compile(
+    r"(?:can|could|would|will) you \w|(?:do not|i (?:want|need|would like) you to) |i (?:am|want|need|think) "
+    r"|(?:it|they) (?:is|are|should|must|might|may|will) "
+)
+_NO_VERB_AFTER = (
+    (words.DETERMINERS - {"that", "this"})
+    | words.SUBJECTS
+    | words.AUXILIARIES
+    | words.QUESTION_WORDS
+    | (words.PREPOSITIONS - {"around", "off", "over"})
+    | words.word_set("not never ever us said says say help go come let try better rather bother dare")
+)
+_TAKES_A_CLAUSE = words.word_set(
+    "if whether where what that which when how who why think know because so since as"
+)
+_OBJECT_START = words.DETERMINERS | words.OBJECT_PRONOUNS
+_PARTICLES = words.word_set(
+    "up down on off out to for around back left right forward home if whether over there"
+)
+_GOING = words.word_set("go move drive walk head come run navigate return")
+_CONDITIONS = words.word_set("if unless until while whenever because")
+
+
+@dataclass(frozen=True)
+class Clause:
+    text: str
+    link: str = "end"  # how it hangs on the clause before: a group name of _LINK, or "none"
+    negated: bool = False
+
+
+def split_clauses(text: str) -> list[Clause]:
+    clauses: list[Clause] = []
+    for link, piece in _pieces(without_asides(text)):
+        body = bare(piece)
+        if link.endswith("after"):
+            verb, space, rest = body.partition(" ")
+            body = words.BASE_FORMS.get(verb, verb) + space + rest
+        if negation := _NEGATION.fullmatch(body) or _NEGATION.fullmatch(piece):
+            clauses.append(Clause(bare(negation["rest"]), link, negated=True))
+        elif clauses and _continues(clauses[-1], link, body):
+            joint = " " if link in ("comma", "end") and body.split()[0] in words.PREPOSITIONS else " and "
+            clauses[-1] = replace(clauses[-1], text=clauses[-1].text + joint + body)
+        else:
+            # "Don't take the cup and put it away" forbids both.
+            clauses.append(Clause(body, link, link == "and" and bool(clauses) and clauses[-1].negated))
+    return _in_order(clauses)
+
+
+def opens_a_clause(text: str) -> bool:
+    first, second, *_ = [*text.split(), "", ""]
+    if first in words.VERBS:
+        if first in words.PREPOSITIONS or first == "back":  # "close to the window", "back to the sofa"
+            return second != "to"
+        return first not in words.HOUSEHOLD or second in _OBJECT_START or second in ("up", "off", "out")
+    if first in words.QUESTION_WORDS | words.AUXILIARIES | words.SUBJECTS | _CONDITIONS:
+        return first != "which" and second != "of"
+    if re.search(r"(?<!that)(?<!which)(?<!who) (?:is|are|was|were|should|must|might|needs?)\b", text):
+        return True
+    # An unknown word with an object after it can only be a verb.
+    return second in _OBJECT_START and first not in words.PREPOSITIONS | words.DETERMINERS | words.HOUSEHOLD
+
+
+def _continues(previous: Clause, link: str, body: str) -> bool:
+    """Whether this is more of the last clause's list or phrase."""
+    if link not in ("and", "comma", "then", "end") or opens_a_clause(body):
+        return False
+    if previous.negated and link != "and":
+        return False
+    first = body.split()[0]
+    is_phrase = first in words.DETERMINERS | words.PREPOSITIONS | words.NUMBER_WORDS | {"back", "which"}
+    is_phrase = is_phrase or first[0].isdigit() or not words.HOUSEHOLD.isdisjoint(body.split())
+    return " " in previous.text and (
+        is_phrase or link in ("and", "then") or (link == "comma" and " " not in body)
+    )
+
+
+def _pieces(text: str) -> list[tuple[str, str]]:
+    """Each stretch of words that holds some meaning, with the strongest link before it."""
+    pieces: list[tuple[str, str]] = []
+    tokens = text.split()
+    link, start, at = "end", 0, 0
+    while at <= len(tokens):
+        ahead = " ".join(tokens[at : at + 6])
+        found = _LINK.match(ahead)
+        if not (found or at == len(tokens) or _starts_unmarked(tokens[start:at], ahead)):
+            at += 1
+            continue
+        if bare(piece := " ".join(tokens[start:at])):
+            pieces.append((link, piece))
+            link = "none"
+        if found:
+            link = _stronger(link, str(found.lastgroup))
+        start = at + (len(found[0].split()) if found else 0)
+        at = max(start, at + 1)
+    return pieces
+
+
+def _stronger(link: str, other: str) -> str:
+    if other == "after" and link != "none":  # "go to A, and after finding B, do C" is already in order
+        return "after" if link == "after" else "leading after"
+    if other == "before" and link != "none":
+        return "leading before"
+    order = [
+        "none",
+        "comma",
+        "end",
+        "and",
+        "then",
+        "before",
+        "after",
+        "leading after",
+        "leading before",
+        "earlier",
+    ]
+    return max(link, other, key=[*order, "correction"].index)
+
+
+def _starts_unmarked(before: list[str], ahead: str) -> bool:
+    """Whether a new clause begins here with nothing to mark it: "go to the table take the plates"."""
+    if not before or not (so_far := bare(" ".join(before)).split()):
+        return False
+    word, following, third, *_ = [*ahead.split(), "", ""]
+    if _FRESH_START.match(ahead):
+        asking = so_far[0] in words.QUESTION_WORDS and words.AUXILIARIES.isdisjoint(so_far)
+        return (
+            not asking
+            and before[-1] not in _TAKES_A_CLAUSE | words.SUBJECTS
+            and not set(so_far) & {"where", "what", "how"} - {so_far[0]}
+        )
+    if word == "where" and following in words.COPULAS:
+        return before[-1] not in words.word_set("me know us out remember to idea see check wonder")
+    if word == "to":  # "go to the kitchen to get a cup"
+        purpose = following in words.VERBS and (third in _OBJECT_START or following not in words.HOUSEHOLD)
+        return so_far[0] in _GOING and len(so_far) > 2 and purpose and following != "back"
+    if so_far[0] in words.QUESTION_WORDS | words.AUXILIARIES and so_far[:2] != ["do", "not"]:
+        return False
+    if before[-1] in _NO_VERB_AFTER or (len(so_far) == 1 and so_far[0] in words.VERBS):
+        return False
+    if word in words.PLAIN_VERBS:
+        return following in _OBJECT_START | _PARTICLES or word == "explore"
+    is_noun = word in words.HOUSEHOLD | words.SIDES | words.ADJECTIVES | {
+        "place",
+        "spot",
+        "map",
+        "name",
+        "set",
+        "tag",
+    }
+    if word in words.VERBS and is_noun:
+        return following in ("it", "them") and third not in words.AUXILIARIES and word not in words.FURNITURE
+    return word in words.VERBS and following in _OBJECT_START - {"that", "this"}
+
+
+def _in_order(clauses: list[Clause]) -> list[Clause]:
+    ordered = list(clauses)
+    for at, clause in enumerate(clauses):
+        if clause.link in ("after", "earlier") and at > 0:
+            ordered[at - 1], ordered[at] = ordered[at], ordered[at - 1]
+        elif clause.link == "leading before" and at + 1 < len(clauses):
+            ordered[at], ordered[at + 1] = ordered[at + 1], ordered[at]
+    return ordered

@@ -1,0 +1,76 @@
+"""What a conversation is about just now. It is stored between sentences, so it survives a restart."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from assistant.language.phrases import is_place, is_room
+from skills.outcome import Choice
+
+
+class Call(BaseModel):
+    """An intent as plain data, which may still lack an argument."""
+
+    tool: str
+    args: dict[str, Any] = {}
+
+    def with_value(self, old: str, new: str) -> "Call":
+        def swapped(value: Any) -> Any:
+            return (
+                [swapped(item) for item in value]
+                if isinstance(value, list)
+                else new
+                if value == old
+                else value
+            )
+
+        return Call(tool=self.tool, args={name: swapped(value) for name, value in self.args.items()})
+
+    def phrases(self) -> list[str]:
+        """Its noun phrases, the main one first."""
+        named = [
+            self.args.get(name) for name in ("target", "object", "destination", "source", "room", "name")
+        ]
+        return [*self.args.get("targets", []), *(phrase for phrase in named if phrase)]
+
+
+class Question(BaseModel):
+    """What the robot asked, and the steps that wait for the answer."""
+
+    kind: Literal["which", "what", "whether"]
+    text: str
+    waiting: list[Call]
+    about: str = ""  # the phrase that the answer replaces
+    choices: list[Choice] = []
+    asked_at: float = 0.0
+
+
+class Focus(BaseModel):
+    model_config = ConfigDict(extra="ignore")
+
+    things: list[str] = []  # "it", "them"
+    place: str | None = None
+    latest: str | None = None  # "there": the thing or place named last
+    holding: str | None = None
+    last: Call | None = None  # what "no, the bedroom" corrects
+    objects: list[int] = []  # what the last reply was about, and so not "the other one"
+    question: Question | None = None
+
+    def note(self, call: Call) -> None:
+        """Let later words refer to what this step names."""
+        phrases = [phrase for phrase in call.phrases() if phrase != "me"]
+        if call.tool not in ("stop", "status", "show_map"):
+            self.last = call
+        if call.tool in ("pick_up", "take"):
+            self.holding = phrases[0]
+        elif call.tool in ("fetch", "put_down"):
+            self.holding = None
+        if not phrases:
+            return
+        self.latest = call.args.get("destination") or phrases[0]
+        if is_place(self.latest) or call.tool in ("navigate_to", "put_down", "name_place"):
+            self.place = self.latest
+        if call.tool == "navigate_to" and self.things and is_place(phrases[0]):
+            return
+        if call.tool not in ("put_down", "name_place", "explore") and not is_room(phrases[0]):
+            self.things = list(call.args.get("targets", phrases[:1]))

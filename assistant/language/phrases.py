@@ -1,0 +1,123 @@
+"""Noun phrases: checking that words form one, splitting lists, and finding the noun that matters."""
+
+import re
+
+from assistant.language import vocabulary as words
+
+PRONOUNS = words.word_set("it them that this those these one some any him her both there") | {
+    "that one",
+    "this one",
+    "one of them",
+    "both of them",
+    "all of them",
+    "over there",
+    "the same",
+    "that thing",
+}
+SPEAKER = re.compile(
+    r"(?:(?:back|over|right) )*(?:me|us|here|where i am(?: \w+ing)?|my (?:hands?|side|position|location))"
+)
+NEAR = (
+    r"(?:next|close|closer|near|nearer|adjacent) to|in front of|(?:on|to|at) the (?:left|right)(?: hand)?(?: side)? of"
+    r"|near|nearby|beside|besides|alongside|by|at|against|opposite"
+)
+ON = r"on top of|on to|onto|on|upon|atop|inside of|inside|into|in to|in|within"
+RELATION = r"underneath|under|beneath|below|behind|between|above"
+
+_RELATIVE = re.compile(
+    r" (?:and )?(?:(?:that|which|who) (?:is|are|was|were|should be|you (?:can |will )?(?:find|see))"
+    r"|(?:that |which )?(?:i|we|you) (?:have |just )?(?:left|put|keep|placed|dropped|saw|found|forgot))"
+    r"(?: (?:located|placed|lying|sitting|standing))?(?= |$)| (?:located|placed|lying|sitting)(?= (?:on|in|near|next)\b)"
+)
+_REASON = re.compile(
+    r" (?:so (?:that )?(?:i|we|you|he|she|it)|because|cause|since (?:i|it|we)|as (?:i|it|we)|in order to"
+    r"|for (?:later|dinner|lunch|breakfast)|to (?:be \w+|use)\b)\b.*| (?:over |in )?there$| (?:anywhere|somewhere)\b"
+    r"| (?:in|around) the (?:house|home|apartment|flat)$"
+)
+_NOT_IN_A_PHRASE = (
+    words.SUBJECTS
+    | words.QUESTION_WORDS
+    | (words.AUXILIARIES - {"can", "will", "may"})
+    | (words.PLAIN_VERBS - {"pick"})
+    | words.word_set("if whether unless until while not never nowhere nothing nobody without except yourself")
+)
+
+
+def noun_phrase(text: str) -> str | None:
+    """The phrase without reasons and asides, or None if these words are not one."""
+    text = _RELATIVE.sub("", _REASON.sub("", text))
+    for purpose in re.finditer(r" to (\w+)", text):  # "a knife to cut the bread"
+        if purpose[1] in words.VERBS and not text.startswith(("something", "anything")):
+            text = text[: purpose.start()]
+            break
+    tokens = text.split()
+    if not 0 < len(tokens) <= 25 or not _NOT_IN_A_PHRASE.isdisjoint(tokens):
+        return None
+    if text in PRONOUNS or tokens[0] == "another":
+        return text
+    dangling = (words.DETERMINERS | words.PREPOSITIONS | {"and", "or", "up", "down", "out", "away"}) - {"her"}
+    if (tokens[0] in words.PREPOSITIONS | {"me", "us", "up", "down", "out", "away"}) or tokens[
+        -1
+    ] in dangling:
+        return None
+    return text
+
+
+def noun_phrases(text: str) -> list[str] | None:
+    phrases = [noun_phrase(part) for part in split_list(text)]
+    return None if None in phrases else [phrase for phrase in phrases if phrase]
+
+
+def split_list(text: str) -> list[str]:
+    """ "The cup and the bottle" is two things, and "the black and white cup" is one."""
+    first, *others = re.sub(r"^both (?=the|my)", "", text).split(" and ")
+    parts = [first]
+    for other in others:
+        last = parts[-1].split()
+        open_pair = "and" not in last and (
+            "between" in last or ("with" in last and not other.startswith("the "))
+        )
+        describing = (
+            bool(last) and last[-1] in words.ADJECTIVES - words.SIDES and other.split()[0] in words.ADJECTIVES
+        )
+        if open_pair or describing or other.startswith(("which ", "that is ")):
+            parts[-1] += f" and {other}"
+        else:
+            parts.append(other)
+    return parts
+
+
+def core(phrase: str) -> str:
+    """The phrase up to its first preposition: "the red cup" of "the red cup on the table"."""
+    tokens = phrase.split()
+    end = next((at for at, word in enumerate(tokens) if at and word in words.PREPOSITIONS), len(tokens))
+    return " ".join(tokens[:end])
+
+
+def head(phrase: str) -> str:
+    return next((word for word in reversed(core(phrase).split()) if not word.startswith("#")), "")
+
+
+def is_room(phrase: str) -> bool:
+    return head(phrase) in words.ROOMS
+
+
+def is_place(phrase: str) -> bool:
+    return is_room(phrase) or head(phrase) in words.FURNITURE
+
+
+def without_article(phrase: str) -> str:
+    return re.sub(r"^(?:the|an?) (?=.)", "", phrase)
+
+
+def content_words(text: str) -> set[str]:
+    """The words that tell one thing from another, with no plural ending."""
+    empty = (
+        words.DETERMINERS
+        | words.PREPOSITIONS
+        | words.AUXILIARIES
+        | words.SUBJECTS
+        | {"one", "ones", "and", "it"}
+    )
+    tokens = re.findall(r"[^\W_]+", re.sub(r"['’]s\b", "", text.casefold()))
+    return {re.sub(r"(?<=[sxh])es$|(?<=\w\w[^s])s$", "", word) for word in tokens if word not in empty}

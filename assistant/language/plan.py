@@ -1,0 +1,150 @@
+"""Joins the steps of a request into calls: resolves "it" and "there", and makes one errand of take and put."""
+
+import re
+
+from assistant.language import vocabulary as words
+from assistant.language.focus import Call, Focus
+from assistant.language.phrases import PRONOUNS, core, head
+from assistant.language.steps import Act, Remark
+
+UNKNOWN_THING = "what"
+UNKNOWN_PLACE = "where"
+_PICKING = ("take", "pick_up")
+
+
+class Plan:
+    def __init__(self, focus: Focus) -> None:
+        self.focus = focus.model_copy(deep=True)
+        self.calls: list[Call] = []
+        self.sure = True
+        self._whereabouts: dict[str, str] = {}
+
+    def hear(self, remark: Remark) -> None:
+        if remark.thing and remark.thing not in PRONOUNS:
+            self.focus.things, self.focus.latest = [remark.thing], remark.thing
+        if remark.thing and remark.place and self.focus.things:
+            self._whereabouts[self.focus.things[0]] = self.focus.place = remark.place
+
+    def add(self, step: Act) -> None:
+        self.sure &= step.sure
+        args = dict(step.args)
+        for name in ("destination", "source", "room"):
+            if name in args:
+                args[name] = self._place(args[name], args.get("object"))
+        if "targets" in args:
+            args["targets"] = [thing for phrase in args["targets"] for thing in self._things(phrase)]
+        if "object" in args:
+            self._add_carrying(step.tool, args)
+        elif step.tool == "navigate_to":
+            self._add_trip(args["target"])
+        elif "target" in args:
+            for thing in self._things(args["target"]):
+                self._append(step.tool, {"target": thing})
+        elif (
+            "question" in args
+            and len(self.focus.things) == 1
+            and not re.search(r"\b(?:the|an?|my)\b", args["question"])
+        ):
+            self._append(
+                step.tool, {"question": re.sub(r"\bit\b", lambda _: self.focus.things[0], args["question"])}
+            )
+        elif step.tool == "put_down" and self.calls and self.calls[-1].tool == "fetch":
+            return  # a fetch ends by putting the thing down
+        else:
+            self._append(step.tool, args)
+
+    def finished(self) -> list[Call]:
+        calls = []
+        for at, call in enumerate(self.calls):
+            args, tool = dict(call.args), call.tool
+            if tool == "take":
+                goes_on = any(
+                    later.tool in ("navigate_to", "put_down", "go_home", "move")
+                    for later in self.calls[at + 1 :]
+                )
+                tool = "pick_up" if goes_on else "fetch"
+            if args.get("object") in self._whereabouts and "source" not in args:
+                args["source"] = self._whereabouts[args["object"]]
+            calls.append(Call(tool=tool, args=args))
+        return calls
+
+    def _add_trip(self, phrase: str) -> None:
+        if (
+            phrase == "me"
+            and self.calls
+            and self.calls[-1].tool in ("take", "fetch")
+            and "destination" not in self.calls[-1].args
+        ):
+            return  # "get the cup and come back"
+        target = self._place(phrase, None)
+        if target != self.focus.holding or phrase not in PRONOUNS:
+            self._append("navigate_to", {"target": target})
+
+    def _add_carrying(self, tool: str, args: dict[str, str]) -> None:
+        phrase = args["object"]
+        things = self._things(phrase, plural_from=[call.args["object"] for call in self._just_picked()])
+        for thing in things:
+            picked = next((call for call in self._just_picked() if _same(call.args["object"], thing)), None)
+            held = self.focus.holding is not None and _same(self.focus.holding, thing)
+            if tool == "fetch" and picked:
+                at = self.calls.index(picked)
+                self.calls[at] = Call(tool="fetch", args=args | picked.args)
+                self.focus.note(self.calls[at])
+            elif tool == "fetch" and "destination" in args and held:
+                self._append("put_down", {"destination": args["destination"]})
+            else:
+                self._append(tool, args | {"object": thing})
+        if len(things) > 1:
+            self.focus.things = things
+
+    def _just_picked(self) -> list[Call]:
+        """The things taken since the robot last went anywhere, and not yet given a destination."""
+        picked: list[Call] = []
+        for call in self.calls:
+            if call.tool in _PICKING or (call.tool == "fetch" and "destination" not in call.args):
+                picked.append(call)
+            elif call.tool != "fetch":
+                picked = []
+        return picked
+
+    def _things(self, phrase: str, plural_from: list[str] | None = None) -> list[str]:
+        known = self.focus.things
+        if phrase in ("it", "that", "this") and self.focus.holding:
+            return [self.focus.holding]
+        if phrase in PRONOUNS:
+            if phrase in ("them", "both", "those", "these") or "of them" in phrase[3:]:
+                return plural_from or known or [UNKNOWN_THING]
+            return known[-1:] or [UNKNOWN_THING]
+        return [self._with_noun(phrase, known[-1] if known else None)]
+
+    def _place(self, phrase: str, carried: str | None) -> str:
+        if phrase in ("him", "her") and not self.focus.latest:
+            return UNKNOWN_PLACE
+        if phrase not in PRONOUNS:
+            return self._with_noun(phrase, self.focus.latest)
+        itself = self.focus.things if carried in PRONOUNS else [carried]
+        return next(
+            (place for place in (self.focus.latest, self.focus.place) if place and place not in itself),
+            UNKNOWN_PLACE,
+        )
+
+    @staticmethod
+    def _with_noun(phrase: str, earlier: str | None) -> str:
+        """ "The red one", after talk of a cup, is "the red cup"."""
+        phrase = re.sub(r"^(another|the other)$", r"\1 one", phrase)
+        if head(phrase) not in ("one", "ones") or (core(phrase) == "one" and not earlier):
+            return phrase
+        if not earlier:
+            return UNKNOWN_THING
+        describing = words.DETERMINERS | words.ADJECTIVES | words.NUMBER_WORDS
+        noun = " ".join(word for word in core(earlier).split() if word not in describing and word[0] != "#")
+        return re.sub(r"\bones?\b", lambda _: noun or head(earlier), phrase, count=1)
+
+    def _append(self, tool: str, args: dict[str, object]) -> None:
+        self.calls.append(Call(tool=tool, args=args))
+        self.focus.note(self.calls[-1])
+
+
+def _same(phrase: str, other: str) -> bool:
+    plain = core(other).split()[1:] or other.split()
+    return phrase == other or (head(phrase) == head(other) and set(plain) <= set(phrase.split()))

@@ -1,0 +1,1 @@
+"""The grammar: patterns for whole clauses, one module for each kind of request."""

@@ -1,0 +1,73 @@
+"""Requests that use the robot's own verbs for something it cannot do: "take a shower", "turn on the TV"."""
+
+from re import Match
+
+from assistant.language.rules.rulebook import Reading, Rulebook
+from assistant.language.steps import Refusal, cannot
+
+rules = Rulebook()
+
+_NOT_A_QUESTION = (
+    r"(?!(?:wh\w+|how|is|are|was|were|did|has|have|do you|tell|i|it|there|this|explore|map|show|check|see)\b)"
+)
+
+
+@rules.on(
+    r"(?:turn|switch|put|flip|flick|shut|power)(?: back)? (?:on|off)(?! (?:the spot|your|yourself|the (?:left|right)))\b.*",
+    r"(?:turn|switch|put|flip|flick|shut|power|get|leave|keep|set) .+ (?:on|off)",
+    r"(?:turn|switch) (?!left|right|around|to\b|by\b).+ (?:on|off) (?:in|at|for) .+",
+    r"turn (?:(?:up|down|out) .+|.+ (?:up|down))",
+    r"(?:switch|power) (?!to\b).+",
+)
+def switching(match: Match[str]) -> Reading:
+    return [cannot("switch things on or off")]
+
+
+@rules.on(
+    r"(?:follow|chase|trail|tail|accompany|shadow|pursue)\b.*",
+    r"(?:come|go|walk|move|run|stay|keep|drive|tag)(?: along| up| close)? (?:with|after|behind|beside) "
+    r"(?:me|us|him|her|them|(?:the|that|this) (?:\w+ )?(?:person|man|woman|guy|lady|boy|girl))\b.*",
+    r"(?:come|go|walk|run) (?:with|after) .+|(?:come|tag) along|stay (?:close to|near|next to|with) .+",
+)
+def following(match: Match[str]) -> Reading:
+    return [cannot("follow anyone")]
+
+
+@rules.on(
+    r"(?:stay|keep) (?:out of|away from|off|clear of) .+|avoid .+",
+    r"(?:go|move|drive|get|come|bring|take|find)\b.* (?:without|avoiding) (?:\w+ing|the) .+",
+)
+def keeping_out(match: Match[str]) -> Reading:
+    return [cannot("promise to keep out of a place")]
+
+
+@rules.on(
+    r"(?:if|unless|until|while|whenever|as soon as|in case|when (?!did|was|were|is|are|have|has|do|will))\b.*",
+    _NOT_A_QUESTION
+    + r".+(?<!see)(?<!check)(?<!out)(?<!know)(?<!look) (?:if|unless|until|whenever|when|as soon as) .+",
+)
+def conditions(match: Match[str]) -> Reading:
+    return [Refusal("I can't wait for a condition or act on one. Ask me when you want it done.")]
+
+
+@rules.on(
+    _NOT_A_QUESTION
+    + r"(?:.+ )?(?:tomorrow|tonight|(?<!for )later|every (?:\d+ )?(?:day|morning|evening|night|hours?|minutes?)"
+    r"|(?:in|after) [\d.]+ (?:seconds?|mins?|minutes?|hours?)|at (?:noon|midnight|\d+(?: , \d+)?(?: ?[ap]m|$)|\w+ o'?clock)"
+    r"|next week|on (?:mon|tues|wednes|thurs|fri|satur|sun)day)\b.*",
+    r"wait (?:for )?[\d.]+ \w+",
+)
+def schedules(match: Match[str]) -> Reading:
+    return [Refusal("I can't do things at a set time. Ask me when you want it done.")]
+
+
+@rules.on(
+    r"take (?:an? (?:\w+ )?(?:shower|bath|note|message)|off\b|care\b|over\b|apart\b|out the (?:trash|garbage|rubbish|bins?)$).*",
+    r"take (?:the (?:trash|garbage|rubbish|bins?|dog) out|.+ (?:apart|for a walk))",
+    r"(?:get|answer) the door|get (?:lost|up|dressed|ready|out)|give (?:me|us) a hand|go to sleep|go away",
+    r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",
+    r"(?:pick up|hang up) (?:the )?(?:kids|children|call)\b.*|hang up|(?:put|get) .+ (?:together|ready\b.*)",
+    r"run (?:the|a|my) .+|(?:throw|toss|kick) .+ (?:at .+|out of the window)",
+)
+def idioms(match: Match[str]) -> Reading:
+    return [cannot("do that")]

@@ -1,0 +1,44 @@
+"""What one clause can mean, before its pronouns are resolved."""
+
+from dataclasses import dataclass
+from typing import Any
+
+ABILITIES = "I can explore, go to places, find, fetch and put down things, and tell you what I have seen."
+
+
+@dataclass(frozen=True)
+class Act:
+    tool: str  # a tool, or "take": to fetch, unless a later step says where the thing goes
+    args: dict[str, Any]
+    sure: bool = True  # if not, the user is asked first
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reply: str
+    understood: bool = True  # False when the words were the trouble, and not the robot's abilities
+
+
+@dataclass(frozen=True)
+class Chat:
+    reply: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A statement. It gives "it" a meaning, and may hint at a request if nothing else is asked."""
+
+    thing: str | None = None
+    place: str | None = None
+    hint: Act | None = None
+
+
+Step = Act | Refusal | Chat | Remark
+
+
+def act(tool: str, **args: Any) -> Act:
+    return Act(tool, {name: value for name, value in args.items() if value is not None})
+
+
+def cannot(what: str) -> Refusal:
+    return Refusal(f"I can't {what}. {ABILITIES}")
