@@ -38,13 +38,6 @@ class Places:
         self._store = store
         self._anchors = anchors
         self._cached: tuple[tuple[int, int], _Layout] | None = None
-        self._revision = 0
-
-    @property
-    def revision(self) -> int:
-        """Grows whenever a place changes its name or moves."""
-        self._layout()
-        return self._revision
 
     def rooms(self) -> list[Place]:
         return list(self._layout().rooms)
@@ -149,7 +142,6 @@ class Places:
             version = (self._anchors.revision, self._store.rollbacks)
             if self._cached is None or self._cached[0] != version:
                 self._cached = (version, self._load())
-                self._revision += 1
             return self._cached[1]
 
     def _load(self) -> _Layout:

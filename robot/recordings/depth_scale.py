@@ -44,7 +44,7 @@ class DepthScaleCheck:
             self._compare(frame, base @ frame.base_from_camera)
 
     def finish(self) -> None:
-        if 2 <= len(self._agreements) < PAIRS:
+        if len(self._agreements) == 2:
             self._judge_parallax()
         if not self._frames or self._confirmed:
             return
@@ -67,7 +67,7 @@ class DepthScaleCheck:
                 self._agreements.append(
                     [_agreement(self._last[0], frame, move, factor) for factor in FACTORS]
                 )
-                if len(self._agreements) == PAIRS:
+                if len(self._agreements) >= 3:
                     self._judge_parallax()
         self._last = frame, pose
 

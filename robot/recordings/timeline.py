@@ -62,12 +62,19 @@ class PoseTimeline:
         stale = max(bisect_left(self.stamps, stamp) - 1, 0)
         del self.stamps[:stale], self._samples[:stale]
 
-    def at(self, stamp: float, tolerance: float | None = None) -> Array | None:
+    def carried(self, offset: Array | None) -> list[tuple[float, tuple[float, ...]]]:
+        """The stamps and samples of another frame, which rides on this one at `offset`."""
+        samples = self._samples
+        if offset is not None:
+            samples = list(pose_sample(np.array([pose_matrix(sample) for sample in samples]) @ offset))
+        return [(stamp, tuple(sample)) for stamp, sample in zip(self.stamps, samples, strict=True)]
+
+    def at(self, stamp: float) -> Array | None:
         after = bisect_left(self.stamps, stamp)
         if 0 < after < len(self.stamps) and self.stamps[after] - self.stamps[after - 1] <= self._max_gap:
             share = (stamp - self.stamps[after - 1]) / (self.stamps[after] - self.stamps[after - 1])
             return pose_matrix(_between(self._samples[after - 1], self._samples[after], share))
-        index = nearest(self.stamps, stamp, self._tolerance if tolerance is None else tolerance)
+        index = nearest(self.stamps, stamp, self._tolerance)
         return None if index is None else pose_matrix(self._samples[index])
 
 

@@ -1,0 +1,1 @@
+"""Decodes ROS messages. It reads only their fields, so messages from rclpy and from bags serve alike."""
