@@ -60,7 +60,7 @@ class Maps:
         return self._grid("floor")
 
     def structure(self) -> FloorMap | None:
-        """The map as the laser sees it, without table tops and low clutter. It loads the mapping libraries."""
+        """The map as the laser sees it, without table tops and low clutter. Slow to import."""
         from memory.maps_tables import read_layers
 
         if not self._store.query("SELECT 1 FROM map_tiles WHERE layer = 'laser' LIMIT 1"):
@@ -72,7 +72,7 @@ class Maps:
         return None if matrix is None else Pose.from_matrix(matrix)
 
     def trajectory(self) -> tuple[Array, Array]:
-        """Stamps (n,) and map_from_base (n, 4, 4), one for each scan or frame, in the order of their arrival."""
+        """Stamps (n,) and map_from_base (n, 4, 4), one for each scan or frame, as they arrived."""
         from robot.mapping.trajectory import STEP, offsets_of
 
         with self._store.lock:

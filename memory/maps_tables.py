@@ -44,7 +44,7 @@ def read_atlas(store: Store, anchors: Anchors, adopted: FloorMap | None) -> Atla
     for row in store.query("SELECT * FROM map_keyviews ORDER BY id"):
         points, camera = unpack_array(row["points"]).astype(float), unpack_pose(row["camera"]).copy()
         descriptors = np.frombuffer(row["descriptors"], np.uint8).reshape(-1, 32).copy()
-        atlas.keyviews.append((row["anchor"], Features(points[:, :3], descriptors, points[:, 3], camera)))
+        atlas.keep_keyview(row["anchor"], Features(points[:, :3], descriptors, points[:, 3], camera))
     return atlas
 
 
@@ -59,11 +59,11 @@ def write_atlas(db: sqlite3.Connection, anchors: Anchors, atlas: Atlas, *, every
                 if everything or key in atlas.unsaved_sweeps
             ),
         )
-    for index in range(len(atlas.keyviews)) if everything else sorted(atlas.unsaved_keyviews):
-        anchor, features = atlas.keyviews[index]
+    stored = _count(db, "map_keyviews")
+    for index, (anchor, features) in enumerate(atlas.keyviews[stored:], stored):
         points = pack_array(np.column_stack([features.points, features.blur]).astype("<f4"))
         values = (index, anchor, pack_pose(features.camera), points, features.descriptors.tobytes())
-        db.execute("REPLACE INTO map_keyviews VALUES (?, ?, ?, ?, ?)", values)
+        db.execute("INSERT INTO map_keyviews VALUES (?, ?, ?, ?, ?)", values)
     for name, layer in _layers(atlas):
         if everything:
             layer.mark_all_unsaved()
@@ -71,7 +71,6 @@ def write_atlas(db: sqlite3.Connection, anchors: Anchors, atlas: Atlas, *, every
         db.executemany("REPLACE INTO map_tiles VALUES (?, ?, ?, ?)", tiles)
         layer.unsaved.clear()
     atlas.unsaved_sweeps.clear()
-    atlas.unsaved_keyviews.clear()
 
 
 def _write_graph(db: sqlite3.Connection, anchors: Anchors, graph: PoseGraph, everything: bool) -> None:
@@ -80,11 +79,16 @@ def _write_graph(db: sqlite3.Connection, anchors: Anchors, graph: PoseGraph, eve
         anchors.put({anchor: graph.poses[anchor] for anchor in changed})
     db.executemany("REPLACE INTO map_nodes VALUES (?, ?)", ((n, n in graph.fixed) for n in changed))
     graph.unsaved.clear()
-    stored = db.execute("SELECT coalesce(max(id) + 1, 0) FROM map_edges").fetchone()[0]
+    stored = _count(db, "map_edges")
     for index, edge in enumerate(graph.edges[stored:], stored):
         covariance = np.asarray(edge.covariance, "<f8").tobytes()
         values = (index, edge.source, edge.target, pack_pose(edge.motion), covariance, edge.loop)
         db.execute("INSERT INTO map_edges VALUES (?, ?, ?, ?, ?, ?)", values)
+
+
+def _count(db: sqlite3.Connection, table: str) -> int:
+    """For tables that only grow, with ids from 0."""
+    return int(db.execute(f"SELECT coalesce(max(id) + 1, 0) FROM {table}").fetchone()[0])
 
 
 def _layers(atlas: Atlas) -> list[tuple[str, Grid]]:

@@ -1,5 +1,7 @@
 """All that mapping knows: the pose graph, what hangs on its anchors, and the grid drawn from that."""
 
+from collections import defaultdict
+
 import cv2
 import numpy as np
 
@@ -24,12 +26,12 @@ class Atlas:
         self.graph = PoseGraph()
         self.sweeps: dict[tuple[int, int], Sweep] = {}  # by anchor and slot, the oldest first
         self.keyviews: list[tuple[int, Features]] = []  # each in the frame of its anchor
+        self.keyviews_at: dict[int, list[int]] = defaultdict(list)
         self.laser = LaserLayer()
         self.depth = DepthLayer()
         self.adopted: FloorMap | None = None
         self.trajectory = Trajectory()
         self.unsaved_sweeps: set[tuple[int, int]] = set()
-        self.unsaved_keyviews: set[int] = set()
         self._drawn_poses = np.zeros((0, 4, 4))
         self._drawn_revision = 0
         self._floor_map: FloorMap | None = None
@@ -42,10 +44,15 @@ class Atlas:
         self.sweeps[anchor, slot] = sweep
         self.unsaved_sweeps.add((anchor, slot))
 
-    def keep_keyview(self, anchor: int, features: Features, replacing: int | None = None) -> None:
-        index = len(self.keyviews) if replacing is None else replacing
-        self.keyviews[index : index + 1] = [(anchor, features)]
-        self.unsaved_keyviews.add(index)
+    def keep_keyview(self, anchor: int, features: Features) -> None:
+        self.keyviews_at[anchor].append(len(self.keyviews))
+        self.keyviews.append((anchor, features))
+
+    def is_on_adopted_floor(self, pose: Pose) -> bool:
+        if self.adopted is None:
+            return False
+        cell = self.adopted.cell_of(pose.xy)
+        return bool(self.adopted.contains(cell) and self.adopted.cells[cell[0], cell[1]] == FREE)
 
     def changed(self) -> None:
         """Call after writing to a layer."""

@@ -74,9 +74,20 @@ class DepthLayer(Grid):
         self.touch(xy - radius - RESOLUTION, xy + radius + RESOLUTION)
         _stand(self.cells, self.origin, xy, radius, anchor, invert(anchors[anchor]))
 
+    def take(self, other: DepthLayer, first_anchor: int, anchors: Array) -> None:
+        """Add the cells of a layer whose anchors are ours from `first_anchor` on."""
+        theirs = other._known()
+        theirs[:, ANCHOR] += first_anchor
+        self._lay(np.concatenate([theirs, self._known()]), anchors)
+
     def follow(self, anchors: Array) -> None:
         """Move every cell to where its anchor now puts it."""
-        known = self.cells[(self.cells[..., ODDS] > 0) | (self.cells[..., FLOOR] > 0)]
+        self._lay(self._known(), anchors)
+
+    def _known(self) -> Array:
+        return np.asarray(self.cells[(self.cells[..., ODDS] > 0) | (self.cells[..., FLOOR] > 0)])
+
+    def _lay(self, known: Array, anchors: Array) -> None:
         if not len(known):
             return
         known = known[np.argsort(known[:, ODDS], kind="stable")]  # of two in one cell, the obstacle stays

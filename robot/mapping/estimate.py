@@ -7,7 +7,7 @@ import numpy as np
 from robot.geometry import Array, Pose, invert
 from robot.mapping.atlas import Atlas
 from robot.mapping.pose_graph import Edge
-from robot.mapping.uncertainty import carried, from_planar, spread
+from robot.mapping.uncertainty import carried, from_planar, from_vector, spread
 
 SPACING = 0.5  # metres between anchors
 NEIGHBOURHOOD = 8.0  # metres along the graph within which drift is too small to matter
@@ -39,6 +39,13 @@ class Estimate:
         self.offset = invert(self.atlas.graph.poses[self.anchor]) @ map_from_base
         self.covariance = covariance
 
+    def fuse(self, off: Array, covariance: Array) -> None:
+        """Weigh in a measurement that differs from the estimate by the vector `off`."""
+        doubt = self.covariance + LEAST_NOISE
+        gain = doubt @ np.linalg.inv(doubt + covariance)
+        self.offset = self.offset @ from_vector(gain @ off)
+        self.covariance = doubt - gain @ doubt
+
     def neighbours(self) -> dict[int, float]:
         """The anchors close to ours along the graph, with their distances, the nearest first."""
         key = (self.anchor, len(self.atlas.graph.edges))
@@ -64,8 +71,11 @@ class Estimate:
         graph = self.atlas.graph
         anchor = graph.add(self.matrix, fixed=fixed)
         graph.connect(Edge(self.anchor, anchor, self.offset, self.covariance + LEAST_NOISE))
-        self.anchor, self.offset, self.covariance = anchor, np.eye(4), np.zeros((6, 6))
+        self.stand_on(anchor)
         return anchor
+
+    def stand_on(self, anchor: int) -> None:
+        self.anchor, self.offset, self.covariance = anchor, np.eye(4), np.zeros((6, 6))
 
     def tie(self, other: int) -> None:
         """Record that our anchor and another agree as they stand, so that later corrections move both."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import cv2
 import numpy as np
@@ -59,11 +58,6 @@ class Features:
         across, along = self.blur[chosen] * ranges + 0.001, 0.006 + 0.008 * ranges**2
         lengthwise = along[:, None, None] ** 2 * rays[:, :, None] * rays[:, None, :]
         return points, across[:, None, None] ** 2 * np.eye(3) + lengthwise
-
-    @cached_property
-    def centre(self) -> Array:
-        """The middle of what was seen, in the parent's frame."""
-        return transform(self.camera, np.median(self.points, axis=0))
 
 
 def _pixels(corners: list[cv2.KeyPoint], scale: float) -> Array:

@@ -4,16 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from robot.geometry import Array, Pose
+from robot.geometry import Array
 from robot.mapping.atlas import FIRST, Atlas
 from robot.mapping.estimate import NEIGHBOURHOOD, Estimate
-from robot.mapping.pose_graph import Edge
-from robot.mapping.scan_matching import Match, Submap, alike
+from robot.mapping.loops import LONGEST_LOOP, MOST_DRIFT, LoopCloser, drift
+from robot.mapping.scan_matching import Match, Submap
 from robot.mapping.sweep import move_surface, thinned
 from robot.mapping.uncertainty import from_planar
 
-LONGEST_LOOP = 400.0  # metres along the graph; a longer one is treated as this long
-WIDEST_SEARCH = 5.0
 LEAST_FIT, LEAST_LEAD = 0.45, 0.08
 
 
@@ -28,33 +26,21 @@ def gather(atlas: Atlas, anchors: Iterable[int]) -> Array:
 class LaserLoops:
     def __init__(self, estimate: Estimate) -> None:
         self._estimate, self._atlas = estimate, estimate.atlas
-        self._unconfirmed: tuple[int, Pose] | None = None  # an anchor, and where a match put it
+        self._closer = LoopCloser(estimate)
         self._turn = 0
 
     def look(self) -> None:
         """Try the likeliest old anchor that is close on the floor but far along the graph."""
-        graph, here = self._atlas.graph, self._estimate.anchor
         candidate = self._candidate()
-        if candidate is None:
-            return
-        old, way = candidate
-        guess = self._atlas.pose(here)
-        match = self._match(old, guess, way)
-        if match is None:
-            return
-        if not alike(match.pose, guess, 0.3, 0.06) and not self._is_confirmed(match.pose):
-            self._unconfirmed = here, match.pose
-            return
-        covariance = from_planar(np.linalg.inv(match.information) + np.diag([0.02, 0.02, 0.005]) ** 2)
-        edge = Edge(old, here, self._atlas.pose(old).between(match.pose).matrix(), covariance, loop=True)
-        self._atlas.note_drawn()
-        graph.close_loop(edge, way + NEIGHBOURHOOD)
-        self._unconfirmed = None
+        match = None if candidate is None else self._match(*candidate)
+        if candidate is not None and match is not None:
+            covariance = from_planar(np.linalg.inv(match.information) + np.diag([0.02, 0.02, 0.005]) ** 2)
+            self._closer.offer(*candidate, match.pose.matrix(), covariance)
 
     def _candidate(self) -> tuple[int, float] | None:
         graph, here, known = self._atlas.graph, self._estimate.anchor, self._estimate.neighbours()
         distances = np.linalg.norm(graph.poses[:, :2, 3] - graph.poses[here, :2, 3], axis=1)
-        close = np.flatnonzero(distances < WIDEST_SEARCH + 1.5)
+        close = np.flatnonzero(distances < MOST_DRIFT + 1.5)
         ranked = [int(n) for n in close[np.argsort(distances[close])] if n not in known]
         ranked = [anchor for anchor in ranked if (anchor, FIRST) in self._atlas.sweeps]
         if not ranked:
@@ -64,23 +50,23 @@ class LaserLoops:
         for anchor in ranked:
             way = ways.get(anchor, LONGEST_LOOP)
             apart = all(abs(way - other) > NEIGHBOURHOOD for _, other in places)
-            if apart and distances[anchor] < min(1.5 + _drift(way), way / 4):
+            if apart and distances[anchor] < min(1.5 + drift(way)[0], way / 4):
                 places.append((anchor, way))
         if not places:
             return None
         # The nearest may lie behind a wall, so take turns, unless a match is waiting to be confirmed.
-        self._turn += self._unconfirmed is None or here - self._unconfirmed[0] > 2
+        self._turn += not self._closer.waiting
         return places[self._turn % len(places)]
 
-    def _match(self, old: int, guess: Pose, way: float) -> Match | None:
-        known = self._estimate.neighbours()
+    def _match(self, old: int, way: float) -> Match | None:
+        known, guess = self._estimate.neighbours(), self._estimate.pose
         theirs = gather(
             self._atlas, (n for n in self._atlas.graph.around(old, NEIGHBOURHOOD) if n not in known)
         )
         ours = thinned(move_surface(gather(self._atlas, list(known)[:5]), guess.inverse()), 0.08)
         if len(ours) < 50:
             return None
-        matches = Submap(theirs).search(ours, guess, _drift(way), min(0.1 + 0.003 * way, 0.5), 5)
+        matches = Submap(theirs).search(ours, guess, *drift(way), 5)
         if not matches or matches[0].fit < LEAST_FIT:
             return None
         best = matches[0]
@@ -89,15 +75,3 @@ class LaserLoops:
         # Bare corridor walls fit anywhere along their length.
         firmness = np.linalg.eigvalsh(best.information[:2, :2])
         return best if firmness[0] > 0.05 * firmness[1] else None
-
-    def _is_confirmed(self, pose: Pose) -> bool:
-        """A large correction needs two matches, from different anchors, that agree."""
-        if self._unconfirmed is None or self._unconfirmed[0] == self._estimate.anchor:
-            return False
-        anchor, matched = self._unconfirmed
-        expected = matched @ Pose.from_matrix(self._atlas.graph.between(anchor, self._estimate.anchor))
-        return alike(expected, pose, 0.2, 0.05)
-
-
-def _drift(way: float) -> float:
-    return min(0.4 + 0.02 * way, WIDEST_SEARCH)

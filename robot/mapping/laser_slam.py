@@ -8,7 +8,6 @@ from robot.geometry import Array, Pose
 from robot.mapping.agreement import agreement, surface_of
 from robot.mapping.atlas import FIRST, LATEST
 from robot.mapping.estimate import SPACING, Estimate
-from robot.mapping.floor_map import FREE
 from robot.mapping.laser_loops import LaserLoops, gather
 from robot.mapping.scan_matching import Match, Submap, alike
 from robot.mapping.sweep import FARTHEST, Sweep
@@ -18,7 +17,7 @@ from robot.sensors import Scan
 FEWEST_POINTS = 12
 LONGEST_PAUSE = 0.35  # seconds between matches while nothing moves
 LEAST_DOUBT = np.diag([0.02, 0.02, 0.015]) ** 2
-DOUBTS_TO_BE_ASTRAY = 3
+LOOSE = np.eye(3) * 25  # as information
 
 
 class LaserSlam:
@@ -31,6 +30,7 @@ class LaserSlam:
         self._last: tuple[Scan, Pose] | None = None
         self._usual_fit = 0.8
         self._refreshed = estimate.anchor
+        self.stride = Pose()  # the motion between the last two matches
         self.doubts = 0  # scans in a row that contradict the map
 
     def is_due(self, scan: Scan) -> bool:
@@ -49,6 +49,9 @@ class LaserSlam:
         sweep = Sweep.from_scan(scan)
         usable = len(sweep.surface) >= FEWEST_POINTS
         fit = self._follow(sweep) if usable and not pose_is_known else 1.0
+        if self._last is not None:
+            stride = self._last[1].between(self._estimate.pose)
+            self.stride = stride if usable and not self.doubts and alike(stride, Pose(), 1.0, 1.0) else Pose()
         if not self.doubts:
             self._atlas.laser.add(sweep.moved(self._estimate.pose))
             self._atlas.changed()
@@ -62,10 +65,15 @@ class LaserSlam:
             return 1.0
         trust = np.linalg.inv(self._estimate.covariance[PLANAR] + LEAST_DOUBT)
         match = submap.track(sweep.surface, guess, trust)
+        coasted = self._coasted()
+        if not alike(coasted, guess, 0.2, 0.2):  # odometry can stall and then jump, or be reset
+            other = submap.track(sweep.surface, coasted, LOOSE)
+            match = other if other.fit > match.fit + 0.02 else match
         if match.fit < 0.75 * self._usual_fit:  # the wheels may have slipped
-            wider = submap.search(sweep.surface, guess, 0.6, 0.7, 4)
-            if wider and wider[0].fit > max(match.fit + 0.2, 0.5):
-                match = submap.refine(sweep.surface, wider[0].pose, trust=np.eye(3) * 25)
+            for start in [guess] if alike(coasted, guess, 0.3, 0.3) else [guess, coasted]:
+                wider = submap.search(sweep.surface, start, 0.6, 0.8, 4)
+                if wider and wider[0].fit > max(match.fit + 0.15, 0.5):
+                    match = submap.refine(sweep.surface, wider[0].pose, trust=LOOSE)
         if self._may_stray and match.fit < 0.75 * self._usual_fit and self._contradicts(sweep, match):
             self.doubts += 1
             return match.fit
@@ -74,6 +82,12 @@ class LaserSlam:
         if match.fit > 0.2:
             self._estimate.put(match.pose.matrix(), from_planar(np.linalg.inv(match.information)))
         return match.fit
+
+    def _coasted(self) -> Pose:
+        """Where the robot would be if it had gone on as it did between the last two matches."""
+        if self._last is None:
+            return self._estimate.pose
+        return self._last[1] @ self.stride
 
     def _contradicts(self, sweep: Sweep, match: Match) -> bool:
         """People and new things cut beams short. Only a wrong pose sends many of them through walls."""
@@ -88,7 +102,7 @@ class LaserSlam:
         anchor = estimate.nearest(reach, turn)
         if anchor is None:
             beside = estimate.nearest(1.0, math.pi, lambda other: not atlas.graph.joined(other, before))
-            estimate.drop_anchor(fixed=pose_is_known or self._on_adopted_floor())
+            estimate.drop_anchor(fixed=pose_is_known or atlas.is_on_adopted_floor(estimate.pose))
             if beside is not None and beside < estimate.anchor - 4:
                 estimate.tie(beside)
         elif anchor != before:
@@ -103,13 +117,6 @@ class LaserSlam:
         self._refreshed = estimate.anchor
         if estimate.anchor != before and not pose_is_known:
             self._loops.look()
-
-    def _on_adopted_floor(self) -> bool:
-        adopted = self._atlas.adopted
-        if adopted is None:
-            return False
-        cell = adopted.cell_of(self._estimate.pose.xy)
-        return bool(adopted.contains(cell) and adopted.cells[cell[0], cell[1]] == FREE)
 
     def _current_submap(self) -> Submap | None:
         key = (self._estimate.anchor, self._atlas.graph.revision)

@@ -10,9 +10,9 @@ from robot.errors import BadInput
 from robot.geometry import Array, Pose, invert
 from robot.mapping.atlas import Atlas
 from robot.mapping.floor_map import FloorMap
+from robot.mapping.grafting import carry_steps, graft
 from robot.mapping.relocalisation import Relocaliser
 from robot.mapping.tracker import Tracker
-from robot.mapping.trajectory import offsets_of
 from robot.protocol import RobotSpec
 from robot.sensors import Frame, Observation, View
 
@@ -90,6 +90,8 @@ class Mapper:
         self.atlas.note_drawn()
         self.atlas.graph.optimise()
         self.atlas.redraw()
+        if self._tracker is not None:
+            self._tracker.camera.finish()
 
     def _start(self, observation: Observation) -> Tracker:
         known = observation.known_pose
@@ -124,11 +126,9 @@ class Mapper:
         map_from_scrap = map_from_base @ invert(scrap.estimate.matrix)
         if self.spec is None:
             tracker.map_from_known = map_from_scrap
-        anchor, steps = tracker.estimate.anchor, scrap.atlas.trajectory.steps()
-        anchor_from_scrap = invert(self.atlas.graph.poses[anchor]) @ map_from_scrap
-        offsets = anchor_from_scrap @ scrap.atlas.graph.poses[steps["anchor"]] @ offsets_of(steps)
-        for stamp, offset in zip(steps["stamp"], offsets, strict=True):
-            self.atlas.trajectory.add(stamp, anchor, offset)
+            graft(scrap.estimate, map_from_scrap, self.atlas, tracker.estimate.anchor)
+        else:
+            carry_steps(scrap.atlas, map_from_scrap, self.atlas, tracker.estimate.anchor)
 
 
 def _without_nonsense(observation: Observation) -> Observation:

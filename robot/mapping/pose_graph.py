@@ -74,7 +74,7 @@ class PoseGraph:
         self._poses[anchor, :3, :3] = turn @ (3 * np.eye(3) - turn.T @ turn) / 2
         self._edges_at.append([])
         self.unsaved.add(anchor)
-        self.planar &= bool(abs(pose[2, 3]) < 1e-6 and pose[2, 2] > 1 - 1e-9)
+        self.planar &= _is_flat(pose)
         if fixed:
             self.fixed.add(anchor)
         return anchor
@@ -129,6 +129,7 @@ class PoseGraph:
             if np.abs(pose - self._poses[anchor]).max() > 1e-5:
                 self._poses[anchor] = pose
                 self.unsaved.add(anchor)
+                self.planar &= _is_flat(pose)
         self.revision += 1
 
     def _solve(self, region: Collection[int], extra: Edge | None = None) -> tuple[dict[int, Array], float]:
@@ -167,6 +168,10 @@ class PoseGraph:
             return np.asarray(values.atPose3(anchor).matrix())
         pose = values.atPose2(anchor)
         return Pose(pose.x(), pose.y(), pose.theta()).matrix()
+
+
+def _is_flat(pose: Array) -> bool:
+    return bool(abs(pose[2, 3]) < 1e-6 and pose[2, 2] > 1 - 1e-9)
 
 
 def _pose2(matrix: Array) -> Any:

@@ -5,17 +5,17 @@ from collections import deque
 
 import numpy as np
 
-from robot.geometry import Array, Pose, invert
+from robot.geometry import Array, Pose
 from robot.mapping.atlas import Atlas
-from robot.mapping.depth_layer import DepthImage
+from robot.mapping.camera_mapping import CameraMapping
 from robot.mapping.estimate import SPACING, Estimate
-from robot.mapping.laser_slam import DOUBTS_TO_BE_ASTRAY, LaserSlam
+from robot.mapping.laser_slam import LaserSlam
 from robot.mapping.odometry import OdometryLog, wheel_noise
 from robot.mapping.uncertainty import from_planar, size
 from robot.protocol import RobotSpec
 from robot.sensors import Frame, Observation, Scan
 
-UNKNOWN_HEIGHT = 1.2  # what counts as in the way, when a recording does not say how tall its robot was
+DOUBTS_TO_BE_ASTRAY = 3
 LASER_SILENCE = 2.0  # seconds without a scan before the camera takes over
 COASTING_NOISE = from_planar(np.diag([0.1, 0.1, 0.1]) ** 2)
 
@@ -31,17 +31,17 @@ class Tracker:
         self.reading: Pose | None = None  # the odometry that the estimate stands at
         self.scan_stamp: float | None = None
         self._laser = LaserSlam(self.estimate, may_stray=may_stray)
-        self._stride = np.eye(4)  # the motion between the last two scans, when there is no odometry
+        self.camera = CameraMapping(self.estimate, spec, may_stray=may_stray)
         self._recent: deque[tuple[float, int, Array | None]] = deque(maxlen=200)
         self._stood: Pose | None = None
 
     @property
     def astray(self) -> bool:
-        return self._laser.doubts >= DOUBTS_TO_BE_ASTRAY
+        return max(self._laser.doubts, self.camera.doubts) >= DOUBTS_TO_BE_ASTRAY
 
     @property
     def doubtful(self) -> bool:
-        return self._laser.doubts > 0
+        return bool(self._laser.doubts or self.camera.doubts or self.camera.adrift)
 
     def update(self, observation: Observation) -> None:
         now, known = observation.odometry, observation.known_pose
@@ -80,11 +80,11 @@ class Tracker:
     def _add_scan(self, scan: Scan, *, pose_is_known: bool) -> None:
         self.scan_stamp = scan.stamp
         if self.reading is None and not pose_is_known:
-            anchor, offset = self.estimate.anchor, self.estimate.offset
-            self.estimate.move(self._stride, COASTING_NOISE)
+            stride = self._laser.stride
+            self.estimate.move(
+                Pose(0.7 * stride.x, 0.7 * stride.y, 0.7 * stride.yaw).matrix(), COASTING_NOISE
+            )
             self._laser.add(scan, pose_is_known=False)
-            stride = Pose.from_matrix(invert(self.atlas.graph.poses[anchor] @ offset) @ self.estimate.matrix)
-            self._stride = Pose(0.7 * stride.x, 0.7 * stride.y, 0.7 * stride.yaw).matrix()
         elif self._laser.is_due(scan):
             self._laser.add(scan, pose_is_known=pose_is_known)
 
@@ -93,13 +93,11 @@ class Tracker:
             return
         has_laser = self.scan_stamp is not None and abs(frame.stamp - self.scan_stamp) < LASER_SILENCE
         has_laser |= self.scan_stamp is None and self._spec is not None and self._spec.has_laser
-        if not self.doubtful:
-            here, spec = self.estimate.matrix, self._spec
-            body = np.array([*here[:2, 3], *((spec.radius, spec.height) if spec else (0.0, UNKNOWN_HEIGHT))])
-            camera, anchors = here @ frame.base_from_camera, self.atlas.graph.poses
-            image = DepthImage.from_frame(frame)
-            self.atlas.depth.add(image, camera, self.estimate.anchor, anchors, body, floor=not has_laser)
-            self.atlas.changed()
+        if not has_laser:
+            wheeled = self.reading is not None or self.scan_stamp is not None
+            self.camera.add(frame, wheeled=wheeled, pose_is_known=pose_is_known)
+        elif not self.doubtful:
+            self.camera.add_clutter(frame)
 
     def _record(self, stamp: float, *, repeats: bool) -> None:
         """Note the pose at a scan or frame. A recording's equal stamps are different readings."""
