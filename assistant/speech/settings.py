@@ -9,7 +9,7 @@ class VoiceSettings(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     # Every recogniser but "whisper" sends the audio to its vendor.
-    recognizer: Literal["whisper", "google", "wit", "openai"] = "whisper"
+    recognizer: Literal["whisper", "google", "openai"] = "whisper"
     key: SecretStr | None = None
     model: str = "openai/whisper-base"
     language: str = "en"

@@ -1,21 +1,46 @@
-"""Speech to text."""
+"""Speech to text. Cheap to import and build: models load when they are first needed."""
 
+from __future__ import annotations
+
+import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from assistant.speech.model import prepare
 from assistant.speech.settings import VoiceSettings
+
+if TYPE_CHECKING:
+    from assistant.speech.sound import Sound
+    from assistant.speech.whisper import Whisper
 
 
 class Transcriber:
     def __init__(self, settings: VoiceSettings) -> None:
         self._settings = settings
+        self._whisper: Whisper | None = None
+        self._loading = threading.Lock()
 
     def transcribe_file(self, source: Path | bytes) -> str:
         """The words in a recording, or "" when it holds no speech."""
-        import io
+        from assistant.speech.recordings import read_recording
 
-        from faster_whisper import WhisperModel
+        return self.transcribe(read_recording(source))
 
-        model = WhisperModel(str(prepare(self._settings)), compute_type="int8")
-        audio = io.BytesIO(source) if isinstance(source, bytes) else str(source)
-        return "".join(part.text for part in model.transcribe(audio, "en", vad_filter=True)[0]).strip()
+    def transcribe(self, recording: Sound) -> str:
+        # Recognisers invent words for silence and noise, so only speech reaches them.
+        from assistant.speech.activity import speech_in
+
+        return " ".join(filter(None, map(self._recognize, speech_in(recording))))
+
+    def whisper(self) -> Whisper:
+        from assistant.speech.whisper import Whisper
+
+        with self._loading:
+            self._whisper = self._whisper or Whisper(self._settings)
+            return self._whisper
+
+    def _recognize(self, speech: Sound) -> str:
+        if self._settings.recognizer == "whisper":
+            return self.whisper().recognize(speech)
+        from assistant.speech.cloud import recognize_in_cloud
+
+        return recognize_in_cloud(speech, self._settings)

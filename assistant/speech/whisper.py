@@ -1,0 +1,125 @@
+"""The local recogniser: a beam search over Whisper's tokens, tipped towards what people say to a robot."""
+
+import json
+import os
+from dataclasses import dataclass
+
+import numpy as np
+from tokenizers import Tokenizer
+
+from assistant.speech.network import Encoded, Network
+from assistant.speech.phrasing import Phrasing, words_of
+from assistant.speech.settings import VoiceSettings
+from assistant.speech.sound import RATE, Sound
+from robot.errors import BadInput
+from robot.models.hub import model_file
+
+# No example of a command: Whisper would answer with the example when it is unsure.
+_PROMPT = " Commands for a home robot:"
+_PHRASING_WEIGHT = 0.6
+_BEAMS = 5
+_CANDIDATES = 24
+# Guesses this far behind the best, in log odds, are dropped.
+_BEAM_WIDTH = 8.0
+# Faster than anyone talks: a bound on the search when Whisper repeats itself.
+_TOKENS_PER_SECOND = 8
+# Below this mean log probability of a token, Whisper is making words up.
+_LEAST_CONFIDENCE = -2.5
+
+
+@dataclass(frozen=True)
+class _Guess:
+    tokens: tuple[int, ...] = ()
+    words: tuple[str, ...] = ()
+    open_word: str = ""
+    heard: float = 0.0
+    phrasing: float = 0.0
+    score: float = 0.0
+    row: int = 0
+    ended: bool = False
+
+
+class Whisper:
+    def __init__(self, settings: VoiceSettings, threads: int | None = None) -> None:
+        self._network = Network(settings.model, threads or min(os.cpu_count() or 1, 4))
+        self._tokenizer = Tokenizer.from_file(str(model_file(settings.model, "tokenizer.json")))
+        self._end = self._tokenizer.token_to_id("<|endoftext|>")
+        generation = json.loads(model_file(settings.model, "generation_config.json").read_text())
+        self._suppressed = [token for token in generation.get("suppress_tokens") or [] if token < self._end]
+        self._multilingual = generation.get("is_multilingual", True)
+        english = settings.language.lower().startswith("en")
+        self._phrasing = Phrasing(settings.wake_word) if english else None
+        self._prompt = self._prompt_tokens(settings, english)
+
+    def recognize(self, sound: Sound) -> str:
+        """The words in up to 30 s of sound that is known to hold speech."""
+        best = self._search(self._network.encode(sound), 8 + len(sound) * _TOKENS_PER_SECOND // RATE)
+        if best.heard / len(best.tokens) < _LEAST_CONFIDENCE or not (best.words or best.open_word):
+            return ""
+        return self._tokenizer.decode(list(best.tokens)).strip()
+
+    def _prompt_tokens(self, settings: VoiceSettings, english: bool) -> list[int]:
+        language = f"<|{settings.language.lower().replace('_', '-').split('-')[0]}|>"
+        if self._tokenizer.token_to_id(language) is None or not (english or self._multilingual):
+            raise BadInput(
+                f"{settings.model} has no language {settings.language!r}; use a code such as 'en'."
+            )
+        hint = (_PROMPT if english else "") + (f" {settings.wake_word[:60]}." if settings.wake_word else "")
+        task = f"{language}<|transcribe|>" if self._multilingual else ""
+        text = f"{'<|startofprev|>' if hint else ''}{hint}<|startoftranscript|>{task}<|notimestamps|>"
+        return self._tokenizer.encode(text, add_special_tokens=False).ids
+
+    def _search(self, encoded: Encoded, most_tokens: int) -> _Guess:
+        logits, past = self._network.step(encoded, np.array([self._prompt], np.int64))
+        live, ended = [_Guess()], []
+        for _ in range(most_tokens):
+            guesses = [
+                self._extend(guess, row, token, heard)
+                for row, guess in enumerate(live)
+                for token, heard in self._likeliest(logits[row])
+            ]
+            guesses = _distinct(guesses)[:_BEAMS]
+            ended += [guess for guess in guesses if guess.ended]
+            best = max(guess.score for guess in guesses + ended)
+            # What has yet to end can gain little on a sentence that has.
+            least = max([best - _BEAM_WIDTH] + [guess.score - _BEAM_WIDTH / 2 for guess in ended])
+            live = [guess for guess in guesses if not guess.ended and guess.score >= least]
+            if not live:
+                break
+            tokens = np.array([guess.tokens[-1:] for guess in live], np.int64)
+            logits, past = self._network.step(encoded, tokens, past[:, [guess.row for guess in live]])
+        return max(ended or live, key=lambda guess: guess.score)
+
+    def _likeliest(self, logits: np.ndarray) -> list[tuple[int, float]]:
+        logits = logits[: self._end + 1]
+        logits[self._suppressed] = -np.inf
+        logits = logits - logits.max()
+        logits -= np.log(np.exp(logits).sum())
+        best = np.argpartition(logits, -_CANDIDATES)[-_CANDIDATES:]
+        return [(int(token), float(logits[token])) for token in best if logits[token] > -2 * _BEAM_WIDTH]
+
+    def _extend(self, guess: _Guess, row: int, token: int, heard: float) -> _Guess:
+        ended = token == self._end
+        text = guess.open_word + (" " if ended else self._tokenizer.decode([token]))
+        # The mark joins the last word if that word is still open, and stands alone if it is not.
+        *closed, open_word = words_of(text + "_")
+        open_word = open_word[:-1]
+        words, phrasing, ahead = guess.words, guess.phrasing, 0.0
+        for word in closed:
+            phrasing += self._phrasing.score(words, word + " ") if self._phrasing else 0
+            words += (word,)
+        if self._phrasing and ended:
+            phrasing += self._phrasing.score_end(words)
+        elif self._phrasing:
+            ahead = self._phrasing.score(words, open_word)
+        heard += guess.heard
+        score = heard + _PHRASING_WEIGHT * (phrasing + ahead)
+        return _Guess((*guess.tokens, token), words, open_word, heard, phrasing, score, row, ended)
+
+
+def _distinct(guesses: list[_Guess]) -> list[_Guess]:
+    """Best first, without those that differ from a better one only in capitals or punctuation."""
+    best: dict[tuple, _Guess] = {}
+    for guess in sorted(guesses, key=lambda guess: -guess.score):
+        best.setdefault((guess.words, guess.open_word, guess.ended), guess)
+    return list(best.values())
