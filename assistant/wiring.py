@@ -29,15 +29,14 @@ class Errand:
     """One assistant, with its memory and its robot. The robot starts when it is first needed."""
 
     def __init__(self, settings: Settings, detector: Detector | None = None) -> None:
+        from assistant.llm.vision import vision_model
         from memory.observer import Observer
         from memory.retrieval import Retriever
-
-        from assistant.llm.vision import vision_model
 
         _check_outputs(settings)
         self.settings = settings
         self.live = Live()
-        self._simulator: Simulator | None = None
+        self.simulator: Simulator | None = None  # once started; for tests and benchmarks
         with ExitStack() as undo:
             vision = vision_model(settings.llm, settings.agent)
             self.memory = Memory(settings.memory_folder)
@@ -98,7 +97,7 @@ class Errand:
         from robot.pacing import Paced
         from skills.body import Body
 
-        self._simulator = simulator = self._open_simulator()
+        self.simulator = simulator = self._open_simulator()
         robot: Robot = simulator
         if self.settings.sim.speed:
             robot = Paced(robot, self.settings.sim.speed)
@@ -116,7 +115,7 @@ class Errand:
         if self.settings.truth is None:
             return
         with ExitStack() as stack:
-            if (simulator := self._simulator) is None:
+            if (simulator := self.simulator) is None:
                 simulator = self._open_simulator()
                 stack.callback(simulator.close)
             self.settings.truth.write_text(json.dumps(simulator.truth(), indent=1), "utf-8")

@@ -224,6 +224,7 @@ class Body:
             self.scan_points = observation.scan.points()
         self.live.pose, self.live.lost = self.pose, self.lost
         if camera:
+            self.live.frame_pose = self.pose
             self.floor_map()
 
     def _latest_frame(self) -> Frame:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
 from memory.known import KnownObject
 from robot.errors import TaskFailed, TimedOut
@@ -22,7 +21,8 @@ DEFAULT_STRATEGY = "coverage"
 MAX_MINUTES = 120
 _REACH = 3.0
 _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
-_LOOKS = 2  # at each glimpse
+_LOOKS = 2  # at the glimpses in one place
+_ONE_PLACE = 0.6
 _COMPLETE_NOTE = "explored"
 
 
@@ -38,18 +38,18 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     earlier_views = None if afresh else memory.keyframes.viewpoints()
     survey = Survey(body, _REACH, earlier_views=earlier_views, region=region, strategy=STRATEGIES[name])
     deadline = body.clock + 60 * (minutes or MAX_MINUTES)
-    looks: Counter[int] = Counter()
+    looked_at: list[Array] = []
 
     def time_is_up() -> bool:
         return body.clock >= deadline
 
     body.task.report("Exploring.")
     while not time_is_up() and survey.advance(call_off=time_is_up):
-        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY):
+        while not time_is_up() and _settle_a_glimpse(context, body, looked_at, _NEARBY):
             pass
         body.task.report(f"I have seen {survey.seen_area():.0f} m² and {len(memory.objects.all())} objects.")
     finished = not time_is_up()
-    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf):
+    while not room and not time_is_up() and _settle_a_glimpse(context, body, looked_at, math.inf):
         pass
     if finished and not room:
         memory.notes.put(_COMPLETE_NOTE, True)
@@ -68,16 +68,21 @@ def _outline_of(context: Context, room: str) -> Array:
     return place.polygon
 
 
-def _settle_a_glimpse(context: Context, body: Body, looks: Counter[int], within: float) -> bool:
+def _settle_a_glimpse(context: Context, body: Body, looked_at: list[Array], within: float) -> bool:
+    """Looks are counted by place, since a shelf of books gives new glimpses at every look."""
+
     def distance(known: KnownObject) -> float:
         return body.pose.distance_to(known.position)
 
+    def looks_near(known: KnownObject) -> int:
+        return sum(math.dist(point, known.position[:2]) < _ONE_PLACE for point in looked_at)
+
     doubtful = [known for known in context.memory.objects.all(believed=False) if not known.believed]
-    nearest = min((known for known in doubtful if looks[known.id] < _LOOKS), key=distance, default=None)
+    nearest = min((known for known in doubtful if looks_near(known) < _LOOKS), key=distance, default=None)
     if nearest is None or distance(nearest) > within:
         return False
     avoid = [point for point in (nearest.seen_from, body.pose.xy) if point is not None]
-    looks[nearest.id] += 1 if take_a_look(body, nearest, avoid) else _LOOKS
+    looked_at += [nearest.position[:2]] * (1 if take_a_look(body, nearest, avoid) else _LOOKS)
     return True
 
 

@@ -19,4 +19,6 @@ class Live:
     lost: bool = False
     route: Array | None = None  # the way still to go, (n, 2)
     frame: Frame | None = None
+    frame_pose: Pose | None = None  # where the robot stood for that frame
     floor_map: FloorMap | None = None
+    problem: str | None = None  # why the robot could not start

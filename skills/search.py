@@ -107,6 +107,9 @@ class Search:
         return min(seen_now, key=lambda match: match.id != known.id, default=None)
 
     def _has_lead(self) -> bool:
+        for phrase in self.wanted:
+            if self._context.retriever.recall(phrase).lesson:  # no detector class would announce it
+                self._context.retriever.search(phrase, self._body.task.check)
         return self._best_lead() is not None
 
     def _best_lead(self) -> tuple[str, KnownObject] | None:

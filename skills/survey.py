@@ -15,7 +15,7 @@ from robot.planning.approach import nearest_reachable
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
-from robot.planning.sight import BEARINGS, seen_cells, unseen_area
+from robot.planning.sight import BEARINGS, Sight
 from robot.planning.viewpoints import LEAST_AREA, Situation, Strategy, area_by_heading, best_coverage
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, Body
@@ -45,6 +45,7 @@ class Survey:
         self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
         self._field = body.field_of_view * _USEFUL_FIELD
         self._tried: list[Array] = []
+        self._cached: tuple[Sight, Array, int] | None = None
 
     def advance(self, call_off: Callable[[], bool] = lambda: False) -> bool:
         """Look around here, or else go to the next viewpoint and do so there. False when all is seen."""
@@ -57,9 +58,9 @@ class Survey:
                 return True
         costmap = costmap_for(body)
         costs = travel_costs(costmap, body.pose.xy)
-        worth = self._worth(costmap.floor)
+        sight, worth = self._outlook()
         viewpoint = self._strategy(
-            Situation(costmap, costs, worth, self._reach, self._field, np.array(self._tried))
+            Situation(costmap, costs, worth, sight, self._field, np.array(self._tried))
         )
         if viewpoint is None:
             return False
@@ -87,8 +88,9 @@ class Survey:
         return bool(self._area_by_heading(camera.xy)[bearing] >= _WORTH_A_VIEW_IN_PASSING)
 
     def seen_area(self) -> float:
-        floor = self._body.floor_map()
-        return float((self._seen(floor) & (floor.cells == FREE)).sum()) * floor.resolution**2
+        sight, worth = self._outlook()
+        seen = (worth == 0) & (sight.floor.cells == FREE) & self._wanted(sight.floor)
+        return float(seen.sum()) * sight.floor.resolution**2
 
     def _look_around(self, call_off: Callable[[], bool]) -> bool:
         """Take the views from here that add something, the richest first. False if there are none."""
@@ -114,16 +116,21 @@ class Survey:
                 body.glance()
 
     def _area_by_heading(self, point: Array) -> Array:
-        floor = self._body.floor_map()
-        return area_by_heading(unseen_area(floor, self._worth(floor), point, self._reach)[0], self._field)
+        sight, worth = self._outlook()
+        return area_by_heading(sight.worth_from(point, worth)[0], self._field)
 
-    def _seen(self, floor: FloorMap) -> Array:
-        return seen_cells(floor, np.array([*self._earlier, *self._body.looks]), self._field, self._reach)
+    def _outlook(self) -> tuple[Sight, Array]:
+        """The map for casting rays on, and what each of its cells is still worth."""
+        floor, looks = self._body.floor_map(), self._body.looks
+        if self._cached is None or self._cached[0].floor is not floor or self._cached[2] != len(looks):
+            sight = Sight(floor, self._reach)
+            seen = sight.seen_from(np.array([*self._earlier, *looks]), self._field)
+            self._cached = sight, ~seen & self._wanted(floor), len(looks)
+        return self._cached[:2]
 
-    def _worth(self, floor: FloorMap) -> Array:
-        unseen = ~self._seen(floor)
+    def _wanted(self, floor: FloorMap) -> Array:
         if self._region is None:
-            return unseen
+            return np.ones(floor.cells.shape, bool)
         inside = np.zeros(floor.cells.shape, np.uint8)
         cv2.fillPoly(inside, [floor.cell_of(self._region)[:, ::-1].astype(np.int32)], 1)
-        return np.asarray(unseen & (cv2.dilate(inside, np.ones((5, 5), np.uint8)) > 0))
+        return np.asarray(cv2.dilate(inside, np.ones((5, 5), np.uint8)) > 0)

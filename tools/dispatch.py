@@ -8,6 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from robot.errors import ErrandError
 from skills.context import Context, Task
 from skills.outcome import Outcome
 from tools import intents
@@ -68,7 +69,11 @@ class Dispatcher:
             return skill(replace(context, body=body), *arguments)
 
     def prepare(self) -> None:
-        self._started_body()
+        try:
+            if self._started_body():
+                self._context.observer.warm_up()
+        except ErrandError as error:
+            self._context.live.problem = str(error)
 
     def close(self) -> None:
         with ExitStack() as stack:
@@ -79,4 +84,5 @@ class Dispatcher:
     def _started_body(self) -> Body | None:
         if self._body is None and self._open_body is not None:
             self._body = self._open_body()
+            self._context.live.problem = None
         return self._body

@@ -72,11 +72,8 @@ class Toolbox:
                 self._open.discard(request)
 
     def start_robot(self) -> None:
-        """Start the robot in the background, so that the first task need not wait for it.
-
-        A failure is dropped here: that task meets it again, and can tell the user.
-        """
-        self._body_thread.submit(lambda: self._performer.prepare())
+        """Start the robot in the background, so that the first task need not wait for it."""
+        self._body_thread.submit(self._performer.prepare)
 
     def current(self) -> Request | None:
         """The request that owns the body."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 import threading
 from collections.abc import Iterator
@@ -24,6 +25,11 @@ Errand is ready. Try "go to the refrigerator", "explore", "show me the map" or "
 FAREWELLS = {"quit", "exit", "bye", "goodbye"}
 
 
+class _ProgressHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print_progress(record.getMessage())
+
+
 class TerminalChat:
     def __init__(self, errand: Errand, *, as_json: bool = False) -> None:
         self._errand = errand
@@ -35,6 +41,7 @@ class TerminalChat:
     def run(self, *, voice: bool = False) -> None:
         print(GREETING, file=sys.stderr)
         self._errand.toolbox.start_robot()
+        threading.Thread(target=self._assistant.warm_up, daemon=True).start()
         with ExitStack() as stack:
             stack.callback(self._finish)
             if voice:
@@ -56,6 +63,9 @@ class TerminalChat:
             print_progress(f'Heard: "{text}"')
             self._submit(text)
 
+        speech_log = logging.getLogger("assistant.speech")
+        speech_log.setLevel(logging.INFO)
+        speech_log.addHandler(_ProgressHandler())
         try:
             self._voice = stack.enter_context(VoiceLoop(self._errand.settings.voice, heard))
         except Unavailable as error:
@@ -81,7 +91,7 @@ class TerminalChat:
     def _piped_lines(self) -> Iterator[str]:
         """A script's lines run one after another, but its "stop" acts at once."""
         try:
-            with open(sys.stdin.fileno(), "rb", closefd=False) as binary:  # noqa: PTH123
+            with open(sys.stdin.fileno(), "rb", closefd=False) as binary:
                 for line in text_stream(binary):
                     if not is_stop(line):
                         self._wait()

@@ -4,6 +4,7 @@ import logging
 import os
 from pathlib import Path
 
+from robot.cache import cache_folder
 from robot.errors import Unavailable
 
 os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
@@ -12,6 +13,8 @@ os.environ.setdefault("TOKENIZERS_PARALLELISM", "false")
 
 def cached_file(model: str, filename: str) -> Path | None:
     """The file if it is already on this machine. Never touches the network."""
+    if (imported := cache_folder("imported") / model / filename).is_file():
+        return imported
     from huggingface_hub import try_to_load_from_cache
 
     found = try_to_load_from_cache(model, filename)

@@ -75,8 +75,9 @@ def _rise(keys: Array, heap: Array, places: Array, place: int, key: float, cell:
 def _sink(keys: Array, heap: Array, places: Array, size: int) -> None:
     """Fill the emptied top with the entry just past the end."""
     key, cell, place = keys[size], heap[size], 0
-    while (child := 2 * place + 1) < size:
-        child += child + 1 < size and keys[child + 1] < keys[child]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += keys[child + 1] < keys[child]  # the entry past the end is the one that is being placed
         if keys[child] >= key:
             break
         keys[place], heap[place] = keys[child], heap[child]

@@ -11,9 +11,9 @@ from robot.geometry import Array
 from robot.planning.approach import standing_room
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
-from robot.planning.sight import BEARINGS, in_line_of_sight, unseen_area
+from robot.planning.sight import BEARINGS, Sight, in_line_of_sight
 
-LEAST_AREA = 0.5  # square metres that a look must add
+LEAST_AREA = 0.6  # square metres that a look must add
 _STOP_COST = 2.0  # stopping to look takes as long as driving this many metres
 _SPACING = 0.35
 _TRIED_RADIUS = 0.4
@@ -24,7 +24,7 @@ class Situation:
     costmap: Costmap
     travel: Array  # the cost of reaching each cell
     worth: Array  # of seeing each cell; 0 for one that has been seen or is not wanted
-    reach: float  # how far the camera counts as seeing
+    sight: Sight
     field_of_view: float
     tried: Array  # viewpoints that are not to be chosen again, (n, 2)
 
@@ -38,7 +38,7 @@ class Situation:
         return points[fresh], costs[fresh]
 
     def unseen_from(self, points: Array) -> Array:
-        return unseen_area(self.costmap.floor, self.worth, points, self.reach)
+        return self.sight.worth_from(points, self.worth)
 
 
 class Strategy(Protocol):
@@ -69,7 +69,7 @@ def best_frontier(situation: Situation) -> Array | None:
     for frontier in find_frontiers(floor, situation.worth == 0):
         middle = frontier[np.linalg.norm(frontier - frontier.mean(axis=0), axis=1).argmin()]
         distances = np.linalg.norm(points - middle, axis=1)
-        near = np.flatnonzero(distances < situation.reach / 2)
+        near = np.flatnonzero(distances < situation.sight.reach / 2)
         near = near[in_line_of_sight(floor, points[near], middle)]
         views = area_by_heading(situation.unseen_from(points[near]), situation.field_of_view)
         near = near[views.max(axis=1, initial=0) >= LEAST_AREA]

@@ -8,7 +8,7 @@ from robot.planning.approach import distances_to, in_front_of, pose_beside
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
-from robot.planning.sight import seen_cells, unseen_area
+from robot.planning.sight import Sight
 from robot.planning.viewpoints import STRATEGIES, Situation
 from tests.support.plans import two_rooms
 
@@ -21,14 +21,21 @@ def all_round(x, y):
 
 def test_sight_ends_at_walls_and_at_the_edge_of_the_picture():
     floor = two_rooms()
-    seen = seen_cells(floor, np.array([[2.0, 1.0, 0.0]]), FIELD, 4.0)
+    seen = Sight(floor, 4.0).seen_from(np.array([[2.0, 1.0, 0.0]]), FIELD)
     probes = np.array([[3.5, 1.0], [4.5, 1.0], [2.0, 2.5], [1.0, 1.0]])
     assert floor.sample(seen, probes, 0).tolist() == [1, 0, 0, 0]
 
 
+def test_a_wall_is_seen_from_the_front_but_not_at_a_grazing_angle():
+    floor, spot = two_rooms(), np.array([2.5, 0.02])
+    grazing, frontal = [0.5, 0.5, -0.2], [2.5, 2.0, -math.pi / 2]
+    seen = [Sight(floor, 4.0).seen_from(np.array(camera), FIELD) for camera in (grazing, frontal)]
+    assert [floor.sample(mask, spot, 0) for mask in seen] == [0, 1]
+
+
 def test_unseen_area_is_in_square_metres():
     floor = FloorMap(np.full((200, 200), FREE, np.int8), 0.05, (0.0, 0.0))
-    area = unseen_area(floor, np.ones((200, 200)), np.array([5.0, 5.0]), 3.0).sum()
+    area = Sight(floor, 3.0).worth_from(np.array([5.0, 5.0]), np.ones((200, 200))).sum()
     assert area == pytest.approx(math.pi * 9, rel=0.03)
 
 
@@ -44,10 +51,11 @@ def test_the_one_frontier_of_a_seen_room_is_at_its_door():
 def test_each_strategy_sees_both_rooms_and_then_ends(name):
     floor = two_rooms()
     costmap = Costmap.inflate(floor, 0.27)
+    sight = Sight(floor, 3.0)
     stops = [np.array([1.0, 1.0])]
     while len(stops) < 15:
-        seen = seen_cells(floor, np.concatenate([all_round(*stop) for stop in stops]), FIELD, 3.0)
-        situation = Situation(costmap, travel_costs(costmap, stops[-1]), ~seen, 3.0, FIELD, np.array(stops))
+        seen = sight.seen_from(np.concatenate([all_round(*stop) for stop in stops]), FIELD)
+        situation = Situation(costmap, travel_costs(costmap, stops[-1]), ~seen, sight, FIELD, np.array(stops))
         if (stop := STRATEGIES[name](situation)) is None:
             break
         stops.append(stop)
