@@ -1,0 +1,101 @@
+"""Runs the whole product in a simulated house, and scores it from the simulator's truth."""
+
+import argparse
+import hashlib
+import inspect
+import json
+import math
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assistant.settings import Settings
+from assistant.wiring import Errand
+from robot.cache import cache_folder
+from robot.geometry import Array
+from robot.perception.detr import Detr
+from robot.perception.protocols import Detection
+
+REPORTED_SEEDS = tuple(range(1000, 1010))  # development uses seeds below 100
+ROBOTS: dict[str, dict[str, Any]] = {
+    "laser": {"sensors": "laser"},
+    "rgbd": {"sensors": "rgbd"},
+    "stereo": {"sensors": "stereo"},
+    "faults": {"sensors": "laser", "faults": True},
+}
+
+
+class RememberingDetector:
+    """The real detector, run once for each distinct picture. Episodes in one house begin alike."""
+
+    def __init__(self) -> None:
+        self._detector = Detr()
+        self.labels = self._detector.labels
+        version = hashlib.sha256(inspect.getsource(inspect.getmodule(Detr) or Detr).encode()).hexdigest()[:12]
+        self._folder = cache_folder("benchmarks", "detections", version)
+
+    def detect(self, image: Array) -> list[Detection]:
+        path = self._folder / hashlib.sha256(image.tobytes()).hexdigest()
+        try:
+            return [Detection(**{**row, "box": tuple(row["box"])}) for row in json.loads(path.read_text())]
+        except (FileNotFoundError, json.JSONDecodeError):
+            detections = self._detector.detect(image)
+            path.write_text(json.dumps([asdict(found) for found in detections], default=float))
+            return detections
+
+
+_DETECTOR = RememberingDetector()
+
+
+@contextmanager
+def episode(world: str, robot: str = "laser", *, memory: Path | None = None) -> Iterator[Errand]:
+    """Errand with an empty memory, or with a scratch copy of the given one."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "memory"
+        if memory:
+            shutil.copytree(memory, folder)
+        with open_errand(folder, world, robot) as errand:
+            yield errand
+
+
+def open_errand(folder: Path, world: str, robot: str = "laser", **more: Any) -> Errand:
+    return Errand(Settings(memory=folder, world=world, sim=ROBOTS[robot], **more), _DETECTOR)
+
+
+def truth_of(errand: Errand) -> dict[str, Any]:
+    assert errand.simulator is not None, "the robot has not started"
+    return errand.simulator.truth()
+
+
+def gap_to(truth: dict[str, Any], label: str, point: Sequence[float]) -> float:
+    """From a point to the nearest footprint with this label. One behind a wall does not count."""
+    from robot.mapping.outlines import holder_of
+
+    room = holder_of([np.array(room["polygon"]) for room in truth["rooms"]], np.array(point[:2]), 0.5)
+    gaps = [
+        math.hypot(*(max(thing["min"][i] - point[i], 0, point[i] - thing["max"][i]) for i in (0, 1)))
+        for thing in truth["objects"]
+        if thing["label"] == label and room is not None and thing["room"] == truth["rooms"][room]["name"]
+    ]
+    return min(gaps, default=math.inf)
+
+
+def share(successes: int, trials: int) -> str:
+    """With its 95 % Wilson interval."""
+    from scipy.stats import binomtest
+
+    low, high = binomtest(successes, trials).proportion_ci(method="wilson")
+    return f"{successes} of {trials} ({successes / trials:.0%}; 95 % interval {low:.0%} to {high:.0%})"
+
+
+def house_options(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--seeds", type=int, nargs="+", default=REPORTED_SEEDS)
+    parser.add_argument("--robot", choices=ROBOTS, default="laser")
+    return parser
