@@ -1,4 +1,4 @@
-"""A word trigram model of what people say to a robot, which tips the search between words that sound alike."""
+"""A trigram model of what people say to a robot, which tips the search between words that sound alike."""
 
 import math
 import random
@@ -10,8 +10,12 @@ from importlib.resources import files
 
 _SENTENCES = 8000
 _EDGE = "|"
-# A word that the model does not expect counts as this likely, so its cost is bounded and it can still win.
+# Stands in the phrasing file for any word that is not in it; each such word gets this share of its chance.
+_OTHER, _OTHER_SHARE = "other_word", 0.003
+# No word is less likely than this, so its cost is bounded and clear speech still wins.
 _UNEXPECTED = 1e-5
+# Nor more likely than this: the model tells the plausible from the absurd, and has no favourite command.
+_PLAUSIBLE = 0.05
 # A word that is this likely neither gains nor loses, so that the model neither adds words nor drops them.
 _NEUTRAL = 0.02
 _INNERMOST = re.compile(r"([(\[])([^()\[\]]*)[)\]]")
@@ -39,14 +43,16 @@ class Phrasing:
 
     def score(self, before: tuple[str, ...], beginning: str) -> float:
         """Log odds that the next word begins so. A whole word ends in a space."""
-        history = (_EDGE, _EDGE, *before)[-2:]
+        known = self._followers[()]
+        history = tuple(word if word in known else _OTHER for word in (_EDGE, _EDGE, *before[-2:]))[-2:]
         chance = 0.0
         for context in ((), history[1:], history):
             if context in self._followers:
                 counts = self._beginnings_after(context)
                 trust = min(counts[""] / (counts[""] + len(self._followers[context])), 0.8) if context else 1
-                chance = trust * counts[beginning] / counts[""] + (1 - trust) * chance
-        return math.log((chance + _UNEXPECTED) / _NEUTRAL)
+                count = counts[beginning] + _OTHER_SHARE * counts[_OTHER]
+                chance = trust * count / counts[""] + (1 - trust) * chance
+        return math.log(min(chance + _UNEXPECTED, _PLAUSIBLE) / _NEUTRAL)
 
     def score_end(self, before: tuple[str, ...]) -> float:
         return self.score(before, _EDGE + " ")
