@@ -21,13 +21,14 @@ class StereoMatcher(Protocol):
 
 @dataclass(frozen=True)
 class SemiGlobalMatcher:
-    working_width: int  # wider pictures are matched at this width, then refined at their own
+    working_width: int  # wider pictures are matched at this width, and checked at their own
     window: int  # the side, in working pixels, of the patch that must bear out a match
+    longest_gap: int  # working pixels; a hole this short in a smooth surface is filled
     least_texture: float  # grey levels a pixel
     least_agreement: float  # correlation of the two patches
 
     def disparity(self, left: Array, right: Array, largest: float) -> Array:
-        from robot.perception.stereo_sgm import match_both_ways
+        from robot.perception.stereo_sgm import bridge_gaps, match_both_ways
 
         greys = [cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) for picture in (left, right)]
         height, width = greys[0].shape
@@ -36,11 +37,12 @@ class SemiGlobalMatcher:
         small = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in greys]
         count = 32 * math.ceil(min(largest / scale, size[0] / 5) / 32)
         found = _without_specks(left_right_checked(*match_both_ways(small[0], small[1], count)))
+        found = bridge_gaps(_without_false_margin(found, count), self.longest_gap)
         found = cv2.resize(found, (width, height), interpolation=cv2.INTER_NEAREST_EXACT) * np.float32(scale)
         return self._borne_out(greys[0], greys[1], found, scale)
 
     def _borne_out(self, left: Array, right: Array, disparity: Array, scale: float) -> Array:
-        """Refine each match, and drop those that smoothing alone carried across a blank surface."""
+        """Drop the matches that smoothing alone carried across a blank surface."""
         side = int(self.window * scale) | 1
 
         def mean(values: Array) -> Array:
@@ -64,16 +66,18 @@ class SemiGlobalMatcher:
         return np.where(sure, disparity, np.float32(np.nan))
 
 
-FAST = SemiGlobalMatcher(working_width=320, window=5, least_texture=0.4, least_agreement=0.7)
-THOROUGH = SemiGlobalMatcher(working_width=800, window=31, least_texture=0.1, least_agreement=0.3)
+FAST = SemiGlobalMatcher(working_width=320, window=5, longest_gap=0, least_texture=0.4, least_agreement=0.7)
+THOROUGH = SemiGlobalMatcher(
+    working_width=800, window=31, longest_gap=60, least_texture=0.1, least_agreement=0.3
+)
 
 
-def left_right_checked(left: Array, right: Array, tolerance: float = 1.0) -> Array:
+def left_right_checked(left: Array, right: Array) -> Array:
     """Keep a left disparity only where the right picture's own match leads back to it."""
     columns, rows = _pixel_grid(left.shape)
     targets = np.where(np.isfinite(left), columns - left, np.float32(-10))
     back = cv2.remap(right, targets, rows, cv2.INTER_NEAREST, borderValue=math.nan)
-    return np.where(np.abs(back - left) <= tolerance, left, np.float32(np.nan))
+    return np.where(np.abs(back - left) <= 1, left, np.float32(np.nan))
 
 
 def stereo_depth(frame: Frame, matcher: StereoMatcher = FAST) -> Array:
@@ -90,6 +94,15 @@ def stereo_depth(frame: Frame, matcher: StereoMatcher = FAST) -> Array:
 def _pixel_grid(shape: tuple[int, ...]) -> tuple[Array, Array]:
     columns, rows = np.meshgrid(np.arange(shape[1], dtype=np.float32), np.arange(shape[0], dtype=np.float32))
     return columns, rows
+
+
+def _without_false_margin(disparity: Array, count: int) -> Array:
+    """The right camera misses the left margin of a near surface, so any match there is false."""
+    margin = disparity[:, : 2 * count]
+    kernel = np.ones((5, count), np.uint8)
+    nearest = cv2.dilate(np.nan_to_num(margin), kernel, anchor=(0, 2))
+    margin[(np.arange(margin.shape[1]) < nearest) & (margin < nearest / 2)] = np.nan
+    return disparity
 
 
 def _without_specks(disparity: Array) -> Array:

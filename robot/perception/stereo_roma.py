@@ -1,5 +1,68 @@
-from robot.perception.stereo import THOROUGH, StereoMatcher
+"""RoMa (Edstedt et al. 2024) as a stereo matcher. It needs the `romatch` package and `errand models pull roma`."""
+
+import pickle
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from robot.cache import cache_folder
+from robot.errors import Unavailable
+from robot.geometry import Array
+from robot.perception.stereo import THOROUGH, StereoMatcher, left_right_checked
+
+WEIGHTS = {
+    "roma_indoor.pth": "https://github.com/Parskatt/storage/releases/download/roma/roma_indoor.pth",
+    "dinov2_vitl14_pretrain.pth": "https://dl.fbaipublicfiles.com/dinov2/dinov2_vitl14/dinov2_vitl14_pretrain.pth",
+}
+# Its declared dependencies would replace the headless OpenCV, and serve only its training.
+INSTALL = "pip install --no-deps romatch==0.1.2 einops loguru"
+LEAST_CERTAINTY = 0.5
+ROW_TOLERANCE = 2.0  # pixels; in a rectified pair a true match stays on its row
+
+
+class RomaMatcher:
+    def __init__(self, model: Any) -> None:
+        """`model` is a symmetric `romatch` RegressionMatcher."""
+        self._model = model
+
+    @classmethod
+    def load(cls, folder: Path) -> "RomaMatcher":
+        import torch
+
+        try:
+            from romatch import roma_indoor
+        except ImportError as error:
+            raise Unavailable(f"RoMa needs its library; run `{INSTALL}`.") from error
+        try:
+            weights = [torch.load(folder / name, map_location="cpu", weights_only=True) for name in WEIGHTS]
+            device = "cuda" if torch.cuda.is_available() else "cpu"
+            return cls(roma_indoor(device, *weights, use_custom_corr=False))
+        except (OSError, EOFError, RuntimeError, pickle.UnpicklingError) as error:
+            raise Unavailable(
+                f"The RoMa weights in {folder} are missing or damaged; delete them and run `errand models pull roma`."
+            ) from error
+
+    def disparity(self, left: Array, right: Array, largest: float) -> Array:
+        warp, certainty = self._model.match(Image.fromarray(left), Image.fromarray(right))
+        # Side by side are the left picture's matches and the right's, each (left x, y, right x, y) in -1..1.
+        warp, certainty = warp[0].float().cpu().numpy(), certainty[0].float().cpu().numpy()
+        height, width = left.shape[:2]
+        shift = (warp[..., :2] - warp[..., 2:]) * (width / 2, height / 2)
+        sure = (certainty >= LEAST_CERTAINTY) & (np.abs(shift[..., 1]) <= ROW_TOLERANCE)
+        found = np.where(sure & (shift[..., 0] >= 0) & (shift[..., 0] <= largest), shift[..., 0], np.nan)
+        halves = np.hsplit(found.astype(np.float32), 2)
+        return left_right_checked(
+            *(cv2.resize(half, (width, height), interpolation=cv2.INTER_NEAREST_EXACT) for half in halves)
+        )
 
 
 def best_matcher() -> StereoMatcher:
+    """RoMa where it has been pulled and installed. Either takes too long for a robot that is driving."""
+    folder = cache_folder("models") / "roma"
+    if find_spec("romatch") and all((folder / name).is_file() for name in WEIGHTS):
+        return RomaMatcher.load(folder)
     return THOROUGH

@@ -16,6 +16,28 @@ def match_both_ways(left: Array, right: Array, count: int) -> tuple[Array, Array
     return _choose(_aggregate(costs, left))
 
 
+def bridge_gaps(disparity: Array, longest: int) -> Array:
+    """Interpolate, along rows and then columns, across holes whose two ends lie on one surface."""
+    for _ in range(2):
+        disparity = np.ascontiguousarray(_bridge_rows(disparity, longest).T)
+    return disparity
+
+
+@njit(cache=True, nogil=True)
+def _bridge_rows(disparity: Array, longest: int) -> Array:
+    for row in disparity:
+        last = -1
+        for x in range(len(row)):
+            if np.isnan(row[x]):
+                continue
+            span, rise = x - last, row[x] - row[last]
+            if last >= 0 and 1 < span <= longest and abs(rise) <= 1.5 + 0.05 * span:
+                for step in range(1, span):
+                    row[last + step] = row[last] + rise * step / span
+            last = x
+    return disparity
+
+
 @njit(cache=True, nogil=True)
 def _census(grey: Array, mirrored: bool) -> Array:
     """One bit for each of 32 neighbours in a 9x7 window: is it darker than the centre?"""
