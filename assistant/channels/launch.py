@@ -14,6 +14,7 @@ from assistant.wiring import Errand
 from robot.errors import ErrandError, Unavailable
 
 WATCHABLE_SPEED = 2.0  # times real time; flat out, a drive would be over before anyone could say stop
+WARM_UP_AFTER_SECONDS = 5  # exit waits for a loading model, and a wrong token should end it quickly
 
 _TITLES = {"web": "The web page", "telegram": "Telegram", "slack": "Slack"}
 
@@ -31,14 +32,22 @@ def serve_until_interrupted(names: Sequence[str], settings: Settings) -> None:
         channels = _build_channels(names, errand)
         desk = Desk(errand.assistant, errand.toolbox, Transcriber(settings.voice).transcribe_file)
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(_serve(channels, desk))
+            asyncio.run(_serve(channels, desk, errand))
 
 
-async def _serve(channels: Sequence[Channel], desk: Desk) -> None:
-    task = asyncio.current_task()
+def _warm_up(errand: Errand) -> None:
+    with suppress(
+        ErrandError
+    ):  # the first message that needs the model meets this again, and tells its sender
+        errand.assistant.warm_up()
+
+
+async def _serve(channels: Sequence[Channel], desk: Desk, errand: Errand) -> None:
+    loop, task = asyncio.get_running_loop(), asyncio.current_task()
     assert task is not None
     with suppress(NotImplementedError):  # Windows
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+        loop.add_signal_handler(signal.SIGTERM, task.cancel)
+    loop.call_later(WARM_UP_AFTER_SECONDS, loop.run_in_executor, None, _warm_up, errand)
     await serve(channels, desk)
 
 
@@ -69,5 +78,6 @@ def _build(name: str, errand: Errand) -> Channel:
         return SlackChannel(errand.settings.slack)
     except ImportError as error:
         raise Unavailable(
-            f'--{name} needs a library that is not installed; in Errand\'s folder, run: pip install ".[{name}]"'
+            f"--{name} needs a library that is not installed; in Errand's folder and environment, "
+            f'run: pip install ".[{name}]"'
         ) from error

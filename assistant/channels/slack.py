@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import re
+import threading
 from collections import deque
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from slack_bolt import App
 from slack_bolt.adapter.socket_mode.builtin import SocketModeHandler
 from slack_bolt.authorization import AuthorizeResult
 from slack_sdk import WebClient
+from slack_sdk.socket_mode.builtin import SocketModeClient
 
 from assistant.channels.desk import Desk, Download
 from assistant.channels.outbox import persist
@@ -62,9 +64,10 @@ class SlackChannel:
         try:
             await asyncio.to_thread(handler.connect)
             reception.announce(identity.get("user") or self._me)
-            await asyncio.Future()  # the library reconnects by itself
+            await _watch(handler.client)
         finally:
-            await asyncio.to_thread(handler.close)
+            # Closing waits seconds for the library's timers, and Ctrl-C should not.
+            threading.Thread(target=handler.close, daemon=True).start()
 
     @staticmethod
     async def _ask(setting: str, method: Any) -> Any:
@@ -87,7 +90,8 @@ class SlackChannel:
         # An event with no listener is never acknowledged and comes again, so this one takes them all.
         @app.event(re.compile(".*"))
         def hand_over(event: Event) -> None:
-            loop.call_soon_threadsafe(self._take, event, reception)
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(self._take, event, reception)
 
         return app
 
@@ -131,6 +135,15 @@ class SlackChannel:
 
     def _download_of(self, file: Event) -> Download:
         return partial(persist, partial(asyncio.to_thread, download, self._client, file))
+
+
+async def _watch(client: SocketModeClient) -> None:
+    """The library reconnects by itself, but only after five failed pings, and "stop" is unheard meanwhile."""
+    while True:
+        await asyncio.sleep(0.25)
+        session = client.current_session
+        if session and session.is_active() and session.consecutive_check_state_error_count:
+            await asyncio.to_thread(session.disconnect)
 
 
 def _media(file: Event) -> str:

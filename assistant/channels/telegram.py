@@ -2,8 +2,8 @@
 
 import asyncio
 import logging
+import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,7 +14,6 @@ from telegram import Audio, Bot, Document, LinkPreviewOptions, Message, PhotoSiz
 from telegram.constants import ChatType, MessageLimit
 from telegram.error import BadRequest, Conflict, InvalidToken, NetworkError, RetryAfter, TelegramError
 from telegram.request import HTTPXRequest
-from telegram.warnings import PTBDeprecationWarning
 
 from assistant.channels.desk import MAX_FILE_BYTES, TOO_BIG, Desk, Download
 from assistant.channels.outbox import TryAgain, persist
@@ -47,14 +46,13 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except RetryAfter as error:
-        with warnings.catch_warnings(action="ignore", category=PTBDeprecationWarning):
-            pause = error.retry_after
+        pause = error.retry_after
         seconds = pause.total_seconds() if isinstance(pause, timedelta) else pause
         raise TryAgain("Telegram asks for fewer requests.", seconds) from None
     except InvalidToken:
         raise BadInput(_WRONG_TOKEN) from None
     except Conflict:
-        raise TryAgain("Another program is using this Telegram bot; give each robot its own.", 5) from None
+        raise TryAgain("Another program is using this Telegram bot; give each robot its own.") from None
     except TelegramError as error:
         if isinstance(error, NetworkError) and not isinstance(error, BadRequest):
             raise TryAgain("Telegram cannot be reached.") from None
@@ -109,6 +107,7 @@ class TelegramChannel:
         token = settings.token.get_secret_value()
         if not re.fullmatch(r"[\w:.-]+", token, re.ASCII):
             raise BadInput(_WRONG_TOKEN)
+        os.environ.setdefault("PTB_TIMEDELTA", "true")  # else every 429 prints a deprecation warning
         self._allow = settings.allow
         self._bot = Bot(
             token,

@@ -1,7 +1,7 @@
 """The page's recent messages. A browser polls for them, so a reply outlives a dropped connection."""
 
 import asyncio
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from assistant.channels.desk import Desk, Message
 from assistant.channels.web.shapes import Exchange, PictureLink, Thing
@@ -28,6 +28,8 @@ class Exchanges:
         self._last_id = 0
 
     def start(self, message: Message) -> Entry:
+        # JSON can carry half a character, which could never be sent back.
+        message = replace(message, text=message.text.encode(errors="replace").decode())
         exchange = Exchange(id=self._last_id + 1, text=message.text)
 
         def add_words(words: str) -> None:

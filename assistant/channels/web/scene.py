@@ -37,6 +37,7 @@ class Scene:
             route = route[np.linspace(0, len(route) - 1, MAX_ROUTE_POINTS).astype(int)]
         return shapes.State(
             robot=self._activity(busy=owner is not None),
+            problem=live.problem,
             doing=summary(doing) if doing else None,
             pose=shapes.Pose(x=pose.x, y=pose.y, yaw=pose.yaw) if pose else None,
             route=_points(route) if route is not None and owner else [],
@@ -45,7 +46,7 @@ class Scene:
 
     def camera(self) -> shapes.Camera | None:
         live, seen = self._errand.live, self._errand.observer.latest
-        frame, pose = live.frame, live.pose
+        frame, pose = live.frame, live.frame_pose
         if frame is None or pose is None:
             return None
         if (cached := self._jpeg) is None or cached[0] is not frame:
@@ -117,7 +118,7 @@ class Scene:
         if self._errand.settings.robot == "none":
             return "none"
         if self._errand.live.pose is None:
-            return "starting"
+            return "broken" if self._errand.live.problem else "starting"
         return "lost" if self._errand.live.lost else "busy" if busy else "idle"
 
 

@@ -8,7 +8,7 @@ from skills.outcome import Status
 from tools.intents import Phrase
 
 Point = tuple[float, float]
-Activity = Literal["none", "starting", "idle", "busy", "lost"]
+Activity = Literal["none", "starting", "broken", "idle", "busy", "lost"]
 
 
 class Said(BaseModel):
@@ -63,6 +63,7 @@ class Pose(BaseModel):
 
 class State(BaseModel):
     robot: Activity
+    problem: str | None = Field(description="Why the robot could not start.")
     doing: str | None
     pose: Pose | None
     route: list[Point] = Field(description="The way still to go.")

@@ -10,6 +10,7 @@ const STOP_ATTEMPTS = 5;
 const WORDS = {
   none: "No robot: answering from memory",
   starting: "Starting the robot…",
+  broken: "The robot could not start",
   idle: "Ready",
   busy: "Working",
   lost: "I am not sure where I am",
@@ -18,22 +19,22 @@ const WORDS = {
 
 let busy = false;
 
-function showStatus(state, doing) {
+function showStatus({ robot: state, doing, problem }) {
   $("#status").dataset.state = state;
   setText($("#status span"), state === "busy" && doing ? doing[0].toUpperCase() + doing.slice(1) : WORDS[state]);
-  setText($("#camera .empty"), state === "none" || state === "starting" ? WORDS[state] : "No picture yet.");
+  setText($("#camera .empty"), problem ?? WORDS[state]);
 }
 
 poll(
   async () => {
     const state = await get("state");
     busy = state.doing !== null;
-    showStatus(state.robot, state.doing);
+    showStatus(state);
     showRobot(state);
     showFrame(state.frame);
   },
   () => (busy ? 120 : 400),
-  () => showStatus("offline"),
+  () => showStatus({ robot: "offline" }),
 );
 
 // Unlike an order, a stop is safe to repeat.
