@@ -63,7 +63,7 @@ def converse(person: WebPerson | BotPerson, number: int) -> list[float]:
     for mark in marks_of(number):
         time.sleep(chance.uniform(0, 2 * MEAN_PAUSE))
         began = time.monotonic()
-        person.ask(f"where is cup #{mark}?")
+        person.ask(f"where is the cup in room {mark}?")
         waits.append(time.monotonic() - began)
     return waits
 

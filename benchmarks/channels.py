@@ -93,7 +93,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         settings = settings_for(Path(folder), pipe.recv())
         with WatchedErrand(settings) as errand:
-            for text in ("what do you see?", "where is cup #9999?"):  # loads the robot and the models
+            for text in (
+                "what do you see?",
+                "where is the cup in room 9999?",
+            ):  # loads the robot and the models
                 errand.assistant.handle(text)
             web = WebChannel(errand)
             channels = [web, TelegramChannel(settings.telegram), SlackChannel(settings.slack)]

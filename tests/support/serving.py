@@ -22,6 +22,7 @@ class ScriptedRobot:
     def __init__(self):
         self.done = []  # every intent, as it starts
         self.lessons = []
+        self.sees = []  # detections
         self.outcomes = {}  # by target
         self.driving = None  # the task
         self._arrived = threading.Event()

@@ -116,7 +116,7 @@ def _watching(scene: Scene) -> APIRouter:
     @routes.get("/camera")
     def camera() -> shapes.Camera:
         """The latest picture, with detections."""
-        if (latest := scene.camera()) is None:
+        if (latest := scene.camera.latest()) is None:
             raise HTTPException(404, "The camera has taken no picture yet.")
         return latest
 

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import base64
 import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from assistant.channels.web import shapes
-from assistant.channels.web.camera import carried_box, detection
+from assistant.channels.web.camera import Camera
 from memory.known import KnownObject
-from robot.geometry import Array, invert
+from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
 from robot.perception.images import crop, to_jpeg
-from robot.sensors import Frame
 from tools.toolbox import summary
 
 if TYPE_CHECKING:
@@ -26,12 +24,13 @@ MAX_ROUTE_POINTS = 200
 class Scene:
     def __init__(self, errand: Errand) -> None:
         self._errand = errand
-        self._jpeg: tuple[Frame, str] | None = None
+        self.camera = Camera(errand)
         self._outlines: tuple[FloorMap, list[list[shapes.Point]], list[list[shapes.Point]]] | None = None
 
     def state(self) -> shapes.State:
-        live, owner, seen = self._errand.live, self._errand.toolbox.current(), self._errand.observer.latest
+        live, owner = self._errand.live, self._errand.toolbox.current()
         pose, route, frame = live.pose, live.route, live.frame
+        pan = Pose.from_camera(frame.base_from_camera).yaw if frame else 0.0
         doing = owner.doing if owner else None
         if route is not None and len(route) > MAX_ROUTE_POINTS:
             route = route[np.linspace(0, len(route) - 1, MAX_ROUTE_POINTS).astype(int)]
@@ -39,28 +38,10 @@ class Scene:
             robot=self._activity(busy=owner is not None),
             problem=live.problem,
             doing=summary(doing) if doing else None,
-            pose=shapes.Pose(x=pose.x, y=pose.y, yaw=pose.yaw) if pose else None,
+            pose=shapes.Pose(x=pose.x, y=pose.y, yaw=pose.yaw, pan=pan) if pose else None,
             route=_points(route) if route is not None and owner else [],
-            frame=frame.stamp + (seen.view.time if seen else 0) if frame else None,
+            frame=self.camera.edition(),
         )
-
-    def camera(self) -> shapes.Camera | None:
-        live, seen = self._errand.live, self._errand.observer.latest
-        frame, pose = live.frame, live.frame_pose
-        if frame is None or pose is None:
-            return None
-        if (cached := self._jpeg) is None or cached[0] is not frame:
-            self._jpeg = cached = frame, base64.b64encode(to_jpeg(frame.colour)).decode()
-        found = []
-        if seen is not None:
-            view = seen.view
-            map_from_seen = self._errand.memory.anchors.pose(view.anchor) @ view.anchor_from_camera
-            now_from_seen = invert(pose.matrix() @ frame.base_from_camera) @ map_from_seen
-            for sighting in seen.sightings:
-                same = view.frame is frame
-                box = sighting.box if same else carried_box(sighting.box, view.frame, frame, now_from_seen)
-                found.append(detection(sighting.label, sighting.score, box, frame))
-        return shapes.Camera(jpeg=cached[1], detections=[one for one in found if one])
 
     def map(self) -> shapes.Map:
         memory = self._errand.memory
@@ -94,7 +75,7 @@ class Scene:
                     position=_points([known.position[:2]])[0],
                     polygon=_points(known.footprint),
                 )
-                for known in memory.objects.all()
+                for known in sorted(memory.objects.all(), key=_largest_first)
             ],
         )
 
@@ -122,6 +103,11 @@ class Scene:
         return "lost" if self._errand.live.lost else "busy" if busy else "idle"
 
 
+def _largest_first(known: KnownObject) -> float:
+    """So that a cup is drawn on its table, and the table is the first to get a label."""
+    return -float(np.ptp(known.footprint, axis=0).prod())
+
+
 def _has_word(known: KnownObject, start: str) -> bool:
     words = " ".join(filter(None, (known.name, known.colour, known.label, known.room)))
     return re.search(rf"(?<!\w){re.escape(start)}", words.casefold()) is not None
@@ -136,4 +122,4 @@ def _outlines(floor_map: FloorMap, value: int) -> list[list[shapes.Point]]:
     import cv2
 
     rings, _ = cv2.findContours(np.uint8(floor_map.cells == value), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
-    return [_points(floor_map.centre_of(cv2.approxPolyDP(ring, 1.0, True)[:, 0, ::-1])) for ring in rings]
+    return [_points(floor_map.centre_of(ring[:, 0, ::-1])) for ring in rings]

@@ -59,6 +59,7 @@ class Pose(BaseModel):
     x: float
     y: float
     yaw: float
+    pan: float = Field(description="Where the camera looks, relative to the yaw.")
 
 
 class State(BaseModel):
@@ -67,7 +68,7 @@ class State(BaseModel):
     doing: str | None
     pose: Pose | None
     route: list[Point] = Field(description="The way still to go.")
-    frame: float | None = Field(description="Changes when the camera has something new to show.")
+    frame: str | None = Field(description="Changes when the camera has something new to show.")
 
 
 class Detection(BaseModel):

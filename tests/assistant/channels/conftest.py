@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 
@@ -7,6 +8,7 @@ from assistant.channels.desk import Desk
 from assistant.settings import Settings
 from assistant.speech.transcriber import Transcriber
 from assistant.wiring import Errand
+from robot.perception.detr import COCO_LABELS
 from tests.support.fake_service import eventually
 from tests.support.fake_slack import FakeSlack
 from tests.support.fake_telegram import FakeTelegram
@@ -27,7 +29,8 @@ def robot():
 @pytest.fixture
 def errand(tmp_path, robot):
     """The real assistant, toolbox and memory, with the scripted robot in place of the skills."""
-    with Errand(Settings(memory=tmp_path / "memory", robot="none", web={"port": 0})) as errand:
+    detector = SimpleNamespace(labels=COCO_LABELS, detect=lambda image: robot.sees)
+    with Errand(Settings(memory=tmp_path / "memory", robot="none", web={"port": 0}), detector) as errand:
         errand.settings.robot = "sim"
         errand.toolbox = Toolbox(robot)
         yield errand

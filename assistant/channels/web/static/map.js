@@ -16,6 +16,7 @@ let pointer = null;
 let drag = null;
 
 const line = (points) => (points.length ? `M${points.join("L")}` : "");
+const turned = (radians) => `rotate(${(-radians * 180) / Math.PI})`;
 const rings = (outlines) => outlines.map((ring) => `${line(ring)}Z`).join("");
 
 export const refreshMap = poll(
@@ -36,6 +37,7 @@ export function showRobot(latest) {
   $("#route").setAttribute("d", line(route.toReversed())); // dots counted from the goal stay in place
   place($("#goal"), route.at(-1));
   place($("#robot"), pose && [pose.x, pose.y], pose?.yaw);
+  $("#robot .sight").setAttribute("transform", turned(pose?.pan ?? 0));
   place($("#pointer"), pointer);
   $("#hint").hidden = !pose;
 }
@@ -89,7 +91,7 @@ function drawLabels() {
 
 function place(node, position, yaw = 0) {
   node.setAttribute("visibility", position ? "visible" : "hidden");
-  if (position) node.setAttribute("transform", `translate(${view.toScreen(position)}) rotate(${(-yaw * 180) / Math.PI})`);
+  if (position) node.setAttribute("transform", `translate(${view.toScreen(position)}) ${turned(yaw)}`);
 }
 
 function goTo(position) {

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from assistant.channels.desk import FLOOD_COUNT, MAX_FILE_BYTES
 from robot.geometry import Pose
 from robot.perception.images import decode
+from robot.perception.protocols import Detection
 from tests.support.fake_service import eventually
 from tests.support.serving import JPEG
 
@@ -107,15 +110,28 @@ def test_a_thumbnail_shows_its_object(api, home):
     assert picture[picture.shape[0] // 2, picture.shape[1] // 2] == pytest.approx([200, 30, 30], abs=12)
 
 
-def test_detections_stay_on_their_objects_as_the_robot_turns(api, home, errand):
+def test_detections_stay_on_their_objects_as_the_robot_turns(api, home, errand, robot):
     def centres():
         found = api.get("/api/camera").json()["detections"]
         return {one["label"]: 160 * (one["box"][0] + one["box"][2]) for one in found}
 
     assert centres() == pytest.approx({"cup": 70, "bottle": 220}, abs=0.1)
-    seen = errand.live.frame
-    errand.live.frame = type(seen)(**vars(seen) | {"stamp": 2.0})
+    say(api, "go to the couch", wait=False)
+    eventually(lambda: robot.driving)
+    errand.live.frame = replace(errand.live.frame, stamp=2.0)
     errand.live.frame_pose = Pose(yaw=np.arctan2(160 - 220, 300))
     assert centres()["bottle"] == pytest.approx(160, abs=1)
     errand.live.frame_pose = Pose(yaw=-0.4)
     assert centres().keys() == {"bottle"}
+
+
+def test_an_idle_robots_picture_gets_detections_that_are_not_remembered(api, home, errand, robot):
+    robot.sees = [Detection("cat", 0.95, (0, 0, 160, 120)), Detection("dog", 0.4, (0, 0, 50, 50))]
+    errand.live.frame = replace(errand.live.frame, stamp=2.0)
+    before = api.get("/api/state").json()["frame"]
+    api.get("/api/camera")
+    eventually(lambda: api.get("/api/state").json()["frame"] != before)
+    assert api.get("/api/camera").json()["detections"] == [
+        {"label": "cat", "score": 0.95, "box": [0, 0, 0.5, 0.5]}
+    ]
+    assert len(errand.memory.objects.all(believed=False)) == 2
