@@ -99,8 +99,7 @@ def install_python_packages(python: str) -> None:
         uv = (PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, "--torch-backend", "cpu")
         if not (succeeds(*pip, "uv") and succeeds(*uv, *TORCH)):
             say("The CPU build could not be had, so the usual, larger one is used.")
-    # Compiling every module of every library takes minutes, and few of them are ever imported.
-    run("Installing Errand and its libraries", *pip, "--no-compile", "--editable", ".[dev]")
+    run("Installing Errand and its libraries", *pip, "--editable", ".[dev]")
 
 
 def main() -> None:
@@ -110,6 +109,7 @@ def main() -> None:
     wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     if not (PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted):
         install_python_packages(python)
+        run("Compiling the inner loops", PYTHON, "-m", "robot.warm_up")
         stamp.write_text(wanted)
     # These two keep their own caches, and return at once when all is there.
     run("Checking the furniture", PYTHON, "-m", "robot.simulation.furniture")

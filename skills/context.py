@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -28,6 +29,10 @@ class Task:
     def check(self) -> None:
         if self.cancelled.is_set():
             raise Cancelled("Stopped.")
+
+
+# Lets code far below a skill, such as a call to a vision model, notice a stop.
+running_task: ContextVar[Task | None] = ContextVar("running_task", default=None)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from robot.errors import ErrandError
-from skills.context import Context, Task
+from skills.context import Context, Task, running_task
 from skills.outcome import Outcome
 from tools import intents
 
@@ -60,6 +60,7 @@ class Dispatcher:
 
     def perform(self, intent: intents.Intent, task: Task, *, with_body: bool) -> Outcome:
         task.check()
+        running_task.set(task)
         skill = skill_for(type(intent))
         arguments = intent.model_dump().values()
         context = replace(self._context, task=task)

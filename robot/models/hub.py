@@ -39,4 +39,5 @@ def model_file(model: str, filename: str) -> Path:
 
 def model_folder(model: str, *filenames: str) -> Path:
     """The folder that holds these top-level files of a model, for `from_pretrained`."""
-    return [model_file(model, filename) for filename in filenames][0].parent
+    paths = [model_file(model, filename) for filename in filenames]
+    return paths[0].parent
