@@ -96,18 +96,15 @@ def _by_voxel(sums: Array) -> Array:
 
 
 def _normals(points: Array, reach: int = 4) -> Array:
-    """From neighbours several pixels off, as next-door ones differ mostly by noise. Zero at edges."""
+    """From neighbours several pixels off, as next-door ones differ mostly by noise."""
+    height, width = points.shape[:2]
     padded = np.pad(points, ((reach, reach), (reach, reach), (0, 0)))
-    middle, before, after = slice(reach, -reach), slice(None, -2 * reach), slice(2 * reach, None)
-    left, right, above, below = (
-        padded[middle, before],
-        padded[middle, after],
-        padded[before, middle],
-        padded[after, middle],
-    )
-    normals = np.cross(below - above, right - left)
-    depth = points[..., 2]
-    smooth = np.ones(depth.shape, bool)
-    for neighbour in (left, right, above, below):
-        smooth &= np.abs(neighbour[..., 2] - depth) < 0.15 * depth
-    return np.asarray(normals * (smooth / np.maximum(np.linalg.norm(normals, axis=2), 1e-12))[..., None])
+
+    def neighbours(down: int, across: int) -> Array:
+        """Where the neighbour is across an edge or a hole, the point stands in for it."""
+        shifted = padded[reach + down :, reach + across :][:height, :width]
+        return np.where(np.abs(shifted[..., 2:] - points[..., 2:]) < 0.15 * points[..., 2:], shifted, points)
+
+    downwards = neighbours(reach, 0) - neighbours(-reach, 0)
+    normals = np.cross(downwards, neighbours(0, reach) - neighbours(0, -reach))
+    return np.asarray(normals / np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-12))
