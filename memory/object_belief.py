@@ -18,7 +18,7 @@ SAME_DIRECTION = np.radians(8)
 MISS_WEIGHT = 0.7  # detectors overlook real things more often than they invent them
 DOUBT = 0.25  # a view's worth of "nothing there" that every object starts with
 LEAST_SUPPORT = 0.6
-LEAST_SHARE = 0.5
+LEAST_SHARE = 0.42
 KEEP = 0.8  # of both thresholds, once believed, so that a belief does not flicker
 
 

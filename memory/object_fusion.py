@@ -7,11 +7,11 @@ import numpy as np
 from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
 from memory.object_history import History, vacancy
-from memory.object_matching import are_one, match
+from memory.object_matching import are_one, is_whole_of, match
 from memory.object_shapes import absorb, carve, outline
 from memory.object_tracks import Look, Track
 from memory.objects import Objects
-from robot.perception.lifting import Measurement
+from robot.perception.lifting import LEAST_SCORE, Measurement
 from robot.perception.surfaces import FARTHEST
 from robot.perception.visibility import DepthView
 
@@ -34,16 +34,20 @@ class Fusion:
         measurements: Sequence[Measurement],
         looked_for: Collection[str],
         floor: float | None,
-    ) -> list[Track | None]:
-        """The object that each measurement belongs to. Objects of the classes `looked_for` may be missed."""
+    ) -> list[tuple[Measurement, Track]]:
+        """Pairs measurements with their objects. Objects of the classes `looked_for` may be missed."""
         near = self._near(keyframe)
-        matched = match(near, measurements)
+        named = [measured for measured in measurements if measured.score >= LEAST_SCORE]
+        nameless = [measured for measured in measurements if measured.score < LEAST_SCORE]
+        matched = match(near, named)
         depth = DepthView.of(keyframe.view.frame)
         changed = []
         for track in near:
-            if track.gone_at is None and self._check(track, keyframe, depth, track in matched, looked_for):
-                changed.append(track)
-        for number, measured in sorted(enumerate(measurements), key=lambda pair: -pair[1].score):
+            if track.gone_at is None:
+                sought = track.label in looked_for or any(is_whole_of(track, other) for other in nameless)
+                if self._check(track, keyframe, depth, track in matched, sought):
+                    changed.append(track)
+        for number, measured in sorted(enumerate(named), key=lambda pair: -pair[1].score):
             if (track := matched[number]) is not None:
                 self._update(track, keyframe, measured)
             elif measured.score >= LEAST_SCORE_TO_START:
@@ -62,7 +66,7 @@ class Fusion:
             elif track not in joined:
                 self._objects.save(track)
         self._prune(near, keyframe.view.time)
-        return [_survivor(track, joined) for track in matched]
+        return [(m, _survivor(track, joined)) for m, track in zip(named, matched, strict=True) if track]
 
     def vouch(self, keyframe: Keyframe, measured: Measurement, floor: float | None) -> Track:
         """Take in something that was verified by other means than the detector's votes."""
@@ -86,7 +90,7 @@ class Fusion:
         return [track for track, wanted in zip(tracks, chosen, strict=True) if wanted]
 
     def _check(
-        self, track: Track, keyframe: Keyframe, depth: DepthView, detected: bool, looked_for: Collection[str]
+        self, track: Track, keyframe: Keyframe, depth: DepthView, detected: bool, sought: bool
     ) -> bool:
         """Let the depth image speak on an object. Returns whether anything was learnt."""
         seen = depth.check(keyframe.map_from_camera, track.points)
@@ -96,7 +100,7 @@ class Fusion:
             track.vacancy += weight
             if track.vacancy >= 1:
                 track.gone_at = keyframe.view.time
-        elif seen.clarity > 0.05 and track.label in looked_for:
+        elif seen.clarity > 0.05 and sought:
             add_looks(track, [_look(keyframe, seen.clarity, {})])
             track.vacancy *= 1 - seen.clarity
         else:
@@ -174,7 +178,7 @@ def _look(keyframe: Keyframe, clarity: float, scores: dict[str, float]) -> Look:
     return Look(keyframe.id, pose[:3, 3], pose[:3, 2], clarity, {k: float(v) for k, v in scores.items()})
 
 
-def _survivor(track: Track | None, joined: dict[Track, Track]) -> Track | None:
+def _survivor(track: Track, joined: dict[Track, Track]) -> Track:
     while track in joined:
         track = joined[track]
     return track

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from memory.object_shapes import mahalanobis, overlap
+from memory.object_shapes import mahalanobis
 from memory.object_tracks import Track
 from robot.geometry import Array
-from robot.perception.boxes import UprightBox
+from robot.perception.boxes import UprightBox, overlap
 from robot.perception.kinds import kind, look_alike
 from robot.perception.lifting import Measurement
 
 GATE = 9.35  # chi-squared with three degrees of freedom, at 97.5 %
 SAME_SURFACE = 0.6
 APART = 1e6
+TALL = ("lamp", "bookcase")  # depth cuts these into parts, one above another
+STACKED = 0.35
 
 
 def match(
@@ -33,6 +35,8 @@ def match(
 
 
 def are_one(a: Track, b: Track) -> bool:
+    if a.label == b.label and a.label in TALL and np.linalg.norm((a.mean - b.mean)[:2]) < STACKED:
+        return True
     if np.linalg.norm(a.mean - b.mean) > a.radius + b.radius + 0.2 or (
         a.name and b.name and a.name != b.name
     ):
@@ -50,6 +54,12 @@ def are_one(a: Track, b: Track) -> bool:
         return False
     close = mahalanobis(a, b.mean, b.covariance, b.points) < GATE or max(shares) > 0.25
     return close and _small_enough(a.points, b.points, a.label)
+
+
+def is_whole_of(track: Track, measured: Measurement) -> bool:
+    if np.linalg.norm(track.mean - measured.centre) > track.radius:
+        return False
+    return min(overlap(track.points, measured.points), overlap(measured.points, track.points)) > SAME_SURFACE
 
 
 def _cost(track: Track, measured: Measurement, any_label: bool) -> float:
@@ -76,6 +86,7 @@ def _cost(track: Track, measured: Measurement, any_label: bool) -> float:
 
 
 def _small_enough(a: Array, b: Array, *labels: str) -> bool:
-    """Whether both together are no wider than one thing of the kind, allowing for errors of pose."""
-    widest = max(kind(label).width[1] for label in labels)
-    return UprightBox.around(np.vstack([a, b])).width < widest + 0.15
+    """Whether both together could be one thing of the kind, allowing for errors of pose."""
+    narrow, wide = (max(kind(label).width[end] for label in labels) for end in (0, 1))
+    usual = max(1.6 * narrow, *(UprightBox.around(points).width for points in (a, b)))
+    return UprightBox.around(np.vstack([a, b])).width < min(usual + 0.2, wide + 0.15)

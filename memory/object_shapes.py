@@ -19,15 +19,6 @@ def mahalanobis(track: Track, centre: Array, covariance: Array, points: Array) -
     return float(offset @ np.linalg.solve(track.covariance + covariance + 0.25 * spread, offset))
 
 
-def overlap(points: Array, other: Array) -> float:
-    """The share of `points` that lie on the surface that `other` samples."""
-    some = points[:: len(points) // 80 + 1]
-    origin = some[0]
-    some, other = some - origin, other - origin
-    squared = (some**2).sum(axis=1)[:, None] + (other**2).sum(axis=1) - 2 * some @ other.T
-    return float((squared.min(axis=1) < (0.02 + spacing_for(other)) ** 2).mean())
-
-
 def absorb(track: Track, centre: Array, covariance: Array, points: Array, counts: Array) -> None:
     prior = track.covariance + DRIFT**2 * np.eye(3)
     gain = prior @ np.linalg.inv(prior + covariance)

@@ -14,8 +14,10 @@ from memory.home import Memory
 from memory.keyframes import Keyframe
 from memory.known import KnownObject
 from robot.geometry import Array
+from robot.perception.classifier import ImageNetClassifier
 from robot.perception.detr import Detr
 from robot.perception.protocols import Box, Detection, Detector
+from robot.perception.standard import BEYOND_COCO
 from robot.sensors import View
 
 if TYPE_CHECKING:
@@ -48,6 +50,7 @@ class Observer:
     def __init__(self, memory: Memory, detector: Detector | None = None) -> None:
         self._memory = memory
         self.detector: Detector = detector or Detr()
+        self._classifier = ImageNetClassifier()
         self.latest: Seen | None = None
         self.listeners: list[Callable[[int, View], None]] = []  # told of each new keyframe
         self._first_keyframe: int | None = None
@@ -57,11 +60,12 @@ class Observer:
     @property
     def labels(self) -> tuple[str, ...]:
         """Every class that it can name."""
-        return tuple(self.detector.labels)
+        return tuple(dict.fromkeys([*self.detector.labels, *BEYOND_COCO]))
 
     def warm_up(self) -> None:
         """Load the models now, so that the first view does not wait for them."""
         self.detector.detect(np.zeros((480, 640, 3), np.uint8))
+        self._classifier.classify(np.zeros((64, 64, 3), np.uint8))
 
     def wants(self, map_from_camera: Array, time: float | None = None, thorough: bool = False) -> bool:
         """Whether no view like this one has been taken in this run, or in the ten minutes before `time`."""
@@ -76,6 +80,7 @@ class Observer:
 
     def observe(self, view: View) -> list[Sighting]:
         """Detect, keep the view, and fuse what it shows. All of it is stored, or none."""
+        from robot.perception.beyond import look_further
         from robot.perception.lifting import lift
         from robot.perception.surfaces import Surfaces
 
@@ -85,19 +90,18 @@ class Observer:
             while True:
                 pose = memory.anchors.pose(view.anchor) @ view.anchor_from_camera
                 surfaces = Surfaces(view.frame, pose)
-                measurements = lift(surfaces, detections)
+                measurements = look_further(self._classifier, surfaces, lift(surfaces, detections))
                 with memory.store.transaction():
                     # A loop may have closed meanwhile.
                     if not np.allclose(pose, memory.anchors.pose(view.anchor) @ view.anchor_from_camera):
                         continue
                     keyframe = Keyframe(memory.keyframes.add(view), view, pose)
-                    tracks = self._fuser().fuse(keyframe, measurements, self.detector.labels, surfaces.floor)
+                    pairs = self._fuser().fuse(keyframe, measurements, self.detector.labels, surfaces.floor)
                     self._drop_replaced(keyframe)
                     break
             sightings = {
                 track.id: Sighting(measured.box, track.label, measured.score, track.id)
-                for measured, track in zip(measurements, tracks, strict=True)
-                if track is not None
+                for measured, track in sorted(pairs, key=lambda pair: pair[0].score)
             }
             self._first_keyframe = self._first_keyframe or keyframe.id
             latest = Seen(keyframe.id, view, sorted(sightings.values(), key=lambda seen: -seen.score))
@@ -109,6 +113,7 @@ class Observer:
     def adopt(self, keyframe_id: int, detection: Detection, mask: Array | None = None) -> KnownObject | None:
         """Believe something that was verified in a keyframe. None if the keyframe has no depth for it."""
         from robot.perception.lifting import measure
+        from robot.perception.plausibility import Shape
         from robot.perception.segments import cut_out, from_mask
         from robot.perception.surfaces import Surfaces
 
@@ -120,7 +125,8 @@ class Observer:
             segment = cut_out(surfaces, box) if mask is None else from_mask(surfaces, box, mask)
             if segment is None:
                 return None
-            measured = measure(surfaces, box, {detection.label: detection.score}, segment)
+            shape = Shape.of(surfaces, box, segment)
+            measured = measure(surfaces, box, {detection.label: detection.score}, segment, shape)
             return self._memory.objects.get(self._fuser().vouch(keyframe, measured, surfaces.floor).id)
 
     def _fuser(self) -> Fusion:

@@ -73,3 +73,12 @@ def thinned(points: Array, spacing: float) -> Array:
 def spacing_for(points: Array) -> float:
     """About a twelfth of the thing's size, so that large and small things have as many points."""
     return float(np.clip(np.linalg.norm(points.std(axis=0)) / 5, 0.012, 0.12))
+
+
+def overlap(points: Array, other: Array) -> float:
+    """The share of `points` that lie on the surface that `other` samples."""
+    some = points[:: len(points) // 80 + 1]
+    origin = some[0]
+    some, other = some - origin, other - origin
+    squared = (some**2).sum(axis=1)[:, None] + (other**2).sum(axis=1) - 2 * some @ other.T
+    return float((squared.min(axis=1) < (0.02 + spacing_for(other)) ** 2).mean())

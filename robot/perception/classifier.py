@@ -16,6 +16,8 @@ CLASSES = {
     "wardrobe": (894,),
     "bookcase": (453, 624, 454),
     "washing machine": (897,),
+    "bathtub": (435, 876),
+    "desk": (526, 527),
 }
 
 

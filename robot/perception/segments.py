@@ -48,10 +48,13 @@ class DepthSegmenter:
         return [proposal.box for proposal in propose(Surfaces(frame, map_from_camera))]
 
 
-def cut_out(surfaces: Surfaces, box: Box, others: Sequence[Segment] = ()) -> Segment | None:
+def cut_out(
+    surfaces: Surfaces, box: Box, others: Sequence[Segment] = (), length: float = 2.0
+) -> Segment | None:
     """The region that best fills the box, once the planes that run on outside it are taken away.
 
-    `others` are things already found in front of it or on it.
+    `others` are things already found in front of it or on it. However narrow it looks, it may be
+    `length` long, if seen from its end.
     """
     patch = _Patch(surfaces, box)
     seen = patch.depth > 0
@@ -75,7 +78,13 @@ def cut_out(surfaces: Surfaces, box: Box, others: Sequence[Segment] = ()) -> Seg
             best_fit, best = fit, region
         if best_fit > GOOD_FIT:
             break
-    return None if best is None else patch.segment(best)
+    if best is None:
+        return None
+    if (best & (level | other)).sum() > 0.5 * best.sum() and (
+        core := best & patch.core()
+    ).sum() >= LEAST_SAMPLES:
+        best = core
+    return patch.segment(patch.compact(best, length))
 
 
 def from_mask(surfaces: Surfaces, box: Box, mask: Array) -> Segment | None:
@@ -100,7 +109,8 @@ class _Patch:
         self.inside = np.outer(
             (self.rows >= box[1]) & (self.rows < box[3]), (self.columns >= box[0]) & (self.columns < box[2])
         )
-        self._size_per_metre = pixels / surfaces.frame.intrinsics.fx
+        self._camera, self._focal = surfaces.camera, surfaces.frame.intrinsics.fx
+        self._size_per_metre = pixels / self._focal
 
     def covered_by(self, others: Sequence[Segment]) -> Array:
         covered = np.zeros(self.depth.shape, bool)
@@ -135,6 +145,23 @@ class _Patch:
             if fit > best_fit:
                 best_fit, best = fit, region & self.inside
         return best_fit, best
+
+    def core(self) -> Array:
+        """The box less its corners, which are the likeliest to be background."""
+        left, top, right, bottom = self.box
+        across = (2 * self.columns - left - right) / (right - left)
+        down = (2 * self.rows - top - bottom) / (bottom - top)
+        return across**2 + down[:, None] ** 2 < 1
+
+    def compact(self, region: Array, length: float) -> Array:
+        """The fullest stretch of the region that is not much deeper than the thing is wide."""
+        ranges = np.linalg.norm(self.points[..., :2] - self._camera[:2], axis=-1)
+        ordered = np.sort(ranges[region])
+        width = (self.box[2] - self.box[0]) / self._focal * float(np.median(self.depth[region]))
+        reach = max(1.1 * width, 1.6 * length) + 2 * depth_noise(ordered[len(ordered) // 2])
+        held = np.searchsorted(ordered, ordered + reach) - np.arange(len(ordered))
+        start = ordered[held.argmax()]
+        return region & (ranges >= start) & (ranges <= start + reach)
 
     def segment(self, region: Array) -> Segment:
         rows, columns = np.nonzero(region)

@@ -2,9 +2,11 @@
 
 from robot.models.conversion import converted, is_converted
 from robot.perception import classifier, detr, dino
+from robot.perception.kinds import TOLD_BY_SIZE
 
 RECIPES = (detr.RECIPE, dino.RECIPE, classifier.RECIPE)
-LABELS = (*detr.COCO_LABELS, *classifier.CLASSES)
+BEYOND_COCO = tuple(dict.fromkeys([*classifier.CLASSES, *TOLD_BY_SIZE.values()]))
+LABELS = (*detr.COCO_LABELS, *BEYOND_COCO)
 
 
 def prepare() -> None:

@@ -1,0 +1,71 @@
+"""Names what the detector has no word for, by classifying a few of the things that depth picks out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from robot.perception.boxes import overlap
+from robot.perception.classifier import ImageNetClassifier
+from robot.perception.images import area, crop, iou
+from robot.perception.lifting import Measurement, measure
+from robot.perception.plausibility import Shape, plausibility
+from robot.perception.proposals import propose
+from robot.perception.surfaces import Surfaces
+
+MOST_CROPS = 2  # in one view, besides second opinions
+LEAST_ANGLE = 0.05  # radians across
+CONTEXT = 0.12
+HIDDEN = 0.2
+SURE = 0.8
+
+# The detector must call these something that it knows, so it gets a second opinion.
+MISTAKEN_FOR = {
+    "refrigerator": ("wardrobe", "bookcase", "washing machine"),
+    "dining table": ("desk",),
+    "oven": ("washing machine",),
+}
+_ON_THEIR_OWN = ("lamp", "wardrobe", "bookcase", "washing machine", "bathtub")
+
+
+def look_further(
+    classifier: ImageNetClassifier, surfaces: Surfaces, measurements: Sequence[Measurement]
+) -> list[Measurement]:
+    """The detector's measurements, some of them corrected, and then all others that were classified."""
+    checked = [_second_opinion(classifier, surfaces, measured) for measured in measurements]
+    sure = [measured for measured in checked if measured.score > SURE and measured.label != "book"]
+    candidates = []
+    for proposal in propose(surfaces):
+        left, top, right, bottom = box = proposal.box
+        if min(right - left, bottom - top) < LEAST_ANGLE * surfaces.frame.intrinsics.fx:
+            continue
+        if any(iou(box, measured.box) > 0.6 for measured in sure):
+            continue
+        shape = Shape.of(surfaces, box, proposal.segment)
+        if any(overlap(shape.points, measured.points) > 0.5 for measured in sure):
+            continue
+        fits = {label: plausibility(label, shape, HIDDEN) for label in _ON_THEIR_OWN}
+        if max(fits.values()) > 0.6 and shape.cut.sum() < 3:
+            candidates.append((_promise(fits, shape, area(box)), proposal, shape, fits))
+    for _, proposal, shape, fits in sorted(candidates, key=lambda entry: -entry[0])[:MOST_CROPS]:
+        scores = classifier.classify(crop(surfaces.frame.colour, proposal.box, CONTEXT))
+        weighed = {label: scores[label] * fit for label, fit in fits.items()}
+        checked.append(measure(surfaces, proposal.box, weighed, proposal.segment, shape))
+    return checked
+
+
+def _promise(fits: dict[str, float], shape: Shape, pixels: float) -> float:
+    """Almost any scrap is the size of a lamp, and few things are that of a wardrobe."""
+    large = max(fit for label, fit in fits.items() if label != "lamp")
+    return float((0.3 + large) * 0.5 ** shape.cut[[0, 2]].sum() * np.log(pixels))
+
+
+def _second_opinion(classifier: ImageNetClassifier, surfaces: Surfaces, measured: Measurement) -> Measurement:
+    rivals = MISTAKEN_FOR.get(measured.label, ())
+    fits = {label: fit for label in rivals if (fit := plausibility(label, measured.shape)) > 0.5}
+    if not fits or measured.score < 0.5:
+        return measured
+    scores = classifier.classify(crop(surfaces.frame.colour, measured.box, CONTEXT))
+    taken = {label: measured.score * scores[label] * fit for label, fit in fits.items()}
+    left = {measured.label: measured.score - sum(taken.values())}
+    return replace(measured, scores={**measured.scores, **left, **taken})

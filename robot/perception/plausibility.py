@@ -1,0 +1,81 @@
+"""Whether a label suits the size and place of what is really there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.geometry import Array
+from robot.perception.boxes import UprightBox, spacing_for, thinned
+from robot.perception.images import window
+from robot.perception.kinds import OUTDOORS, TOLD_BY_SIZE, kind, within
+from robot.perception.protocols import Box
+from robot.perception.segments import Segment
+from robot.perception.surfaces import Surfaces, depth_noise
+
+BORDER = 0.012  # of the image's size
+NEAR_FLOOR = 0.15
+FLOOR_LAMP = 1.05
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What one view shows of a thing's form."""
+
+    points: Array
+    seen: UprightBox
+    distance: float
+    cut: Array  # whether the image's left, top, right and bottom edges hide part of it
+    floor: float | None
+    flush: bool  # it lies in a wall, as a picture, a door or a window does
+
+    @classmethod
+    def of(cls, surfaces: Surfaces, box: Box, segment: Segment) -> "Shape":
+        lens = surfaces.frame.intrinsics
+        points = segment.points[thinned(segment.points, spacing_for(segment.points))]
+        margins = np.array([box[0], box[1], lens.width - box[2], lens.height - box[3]])
+        cut = margins < BORDER * np.array([lens.width, lens.height] * 2)
+        distance = float(np.median(segment.depths))
+        flush = _is_flush(surfaces, box, segment)
+        return cls(points, UprightBox.around(points), distance, cut, surfaces.floor, flush)
+
+
+def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
+    """From 0 to 1. Other things may hide the share `hidden` of it, and the image's edges any part."""
+    if label in OUTDOORS:
+        return 0.0
+    expected, seen = kind(label), shape.seen
+    left, top, right, bottom = shape.cut
+    blur = float(depth_noise(shape.distance))
+    fit = 0.3 if shape.flush and label != "clock" else 1.0
+    fit *= within(seen.width - 2 * blur, expected.width, partial=True)
+    fit *= within(seen.width / (1 - hidden) + blur, (expected.width[0], np.inf), partial=left or right)
+    if shape.floor is not None:
+        low, high = seen.low[2] - shape.floor, seen.high[2] - shape.floor
+        if expected.on_floor:
+            return fit * within(high, expected.height, partial=top) * (0.1 if low > 1.1 else 1.0)
+        fit *= within(high, expected.top, partial=top)
+        if low < NEAR_FLOOR and (expected.raised or (label == "lamp" and high < FLOOR_LAMP)):
+            fit *= 0.2
+    elif label in TOLD_BY_SIZE.values():
+        return 0.0
+    fit *= within(seen.size[2] - blur, expected.height, partial=True)
+    least = (expected.height[0], np.inf)
+    return fit * within(seen.size[2] / (1 - 0.75 * hidden) + blur, least, partial=top or bottom)
+
+
+def _is_flush(surfaces: Surfaces, box: Box, segment: Segment) -> bool:
+    left, top, right, bottom = (side / surfaces.stride for side in box)
+    ring = np.zeros(surfaces.depth.shape, bool)
+    ring[window((left, top, right, bottom), ring.shape, 0.25)] = True
+    inside = window((left, top, right, bottom), ring.shape, 0.03)
+    ring[inside] = False
+    ring &= surfaces.depth > 0
+    # Glass gives no depth, so of a window there is only the frame, which stands out a little.
+    hollow = np.mean(surfaces.depth[inside] > 0) < 0.7
+    for plane in surfaces.planes:
+        if not plane.upright or not ring.any():
+            continue
+        around = np.abs(plane.height_of(surfaces.points[ring])) < depth_noise(surfaces.depth[ring])
+        if around.mean() > 0.5:
+            return bool(np.median(plane.height_of(segment.points)) < (0.08 if hollow else 0.025))
+    return False
