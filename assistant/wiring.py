@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from assistant.settings import DEFAULT_WORLD, Settings
 from memory.home import Memory
-from robot.errors import BadInput
+from robot.errors import BadInput, Unavailable
 from skills.context import Context, Task
 from skills.live import Live
 from tools.dispatch import Dispatcher
@@ -119,6 +119,21 @@ class Errand:
                 simulator = self._open_simulator()
                 stack.callback(simulator.close)
             self.settings.truth.write_text(json.dumps(simulator.truth(), indent=1), "utf-8")
+
+
+def check_simulator(settings: Settings) -> str:
+    """What `errand doctor` says of the simulator. Raises with the remedy if it cannot run."""
+    from robot.simulation.furniture import has_furniture
+    from robot.simulation.opengl import open_context
+    from robot.simulation.worlds import check_world
+
+    check_world(settings.world or DEFAULT_WORLD)
+    open_context(64, 64).free()
+    if not has_furniture():
+        raise Unavailable(
+            "The furniture is not on this machine yet; it comes on first use, or with `make setup`."
+        )
+    return "it can draw, and has its furniture"
 
 
 def _check_outputs(settings: Settings) -> None:

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from assistant.cli import chat, do, doctor, export, import_, mcp, parse, serve
+from assistant.cli import chat, do, doctor, export, import_, mcp, models, parse, serve
 from robot.errors import BadInput, ErrandError, Unavailable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,12 +16,18 @@ app.command("import")(import_.import_)
 app.command("export")(export.export)
 app.command("serve")(serve.serve)
 app.command("mcp")(mcp.mcp)
+app.add_typer(models.models, name="models")
 app.command("doctor")(doctor.doctor)
 
 
 def main() -> None:
     try:
-        app(prog_name="errand")
+        sys.exit(app(prog_name="errand", standalone_mode=False))
+    except typer.TyperException as error:
+        print(f"{error.format_message().rstrip('.')} (see `errand --help`).", file=sys.stderr)
+        sys.exit(2)
+    except typer.Abort:
+        sys.exit(1)
     except ErrandError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, BadInput | Unavailable) else 1)

@@ -1,11 +1,8 @@
 """Fetches Sweet Home 3D's furniture libraries. Run it as `python -m robot.simulation.furniture`."""
 
-import http.client
 import shutil
 import subprocess
 import sys
-import urllib.error
-import urllib.request
 import zipfile
 import zlib
 from pathlib import Path
@@ -13,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from robot.cache import cache_folder
+from robot.downloads import download
 from robot.errors import ErrandError, Unavailable
 
 LIBRARIES = ("BlendSwap-CC-0", "BlendSwap-CC-BY", "KatorLegaz", "Reallusion", "Scopia")
@@ -35,6 +33,10 @@ def ensure_furniture() -> Path:
             _from_upstream(library, work, folder)
         shutil.rmtree(work)
     return folder
+
+
+def has_furniture() -> bool:
+    return not _missing(cache_folder("furniture", "libraries"))
 
 
 def _missing(folder: Path) -> list[str]:
@@ -66,8 +68,8 @@ def _from_upstream(library: str, work: Path, folder: Path) -> None:
     archive = work / f"3DModels-{library}-1.8.zip"
     url = f"{UPSTREAM}/{archive.name}"
     try:
-        _download(url, archive)
-    except (OSError, http.client.HTTPException) as error:
+        download(url, archive, MAX_BYTES)
+    except OSError as error:
         raise Unavailable(
             f"The furniture could not be fetched from {url} ({error}); "
             f"try again to resume, or put {library}.sh3f in {folder}."
@@ -87,34 +89,6 @@ def _from_upstream(library: str, work: Path, folder: Path) -> None:
             f"{url} is not a furniture library; try again, or put {library}.sh3f in {folder}."
         ) from error
     unpacked.replace(folder / unpacked.name)
-
-
-def _download(url: str, target: Path) -> None:
-    """Carry on from whatever `target` already holds."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    held = target.stat().st_size if target.exists() else 0
-    request = urllib.request.Request(url, headers={"Range": f"bytes={held}-"} if held else {})
-    try:
-        response = urllib.request.urlopen(request, timeout=30)
-    except urllib.error.HTTPError as error:
-        if error.code == http.HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:
-            return  # nothing is left to fetch
-        raise
-    if response.status != http.HTTPStatus.PARTIAL_CONTENT:
-        held = 0
-    length = response.headers.get("Content-Length", "")
-    total = held + int(length) if length.isdigit() else None
-    with response, target.open("ab" if held else "wb") as file, Progress(console=Console(stderr=True)) as bar:
-        task = bar.add_task(target.name, total=total, completed=held)
-        while chunk := response.read(1 << 16):
-            held += file.write(chunk)
-            bar.update(task, completed=held)
-            if held > MAX_BYTES:
-                raise OSError("it is too large")
-    if total is not None and held < total:
-        raise OSError("the connection closed early")
 
 
 def main() -> int:

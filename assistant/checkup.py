@@ -1,0 +1,79 @@
+"""The checks behind `errand doctor`. None of them downloads anything or moves a robot."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from assistant.settings import Settings
+from assistant.speech.checks import voice_checks
+from memory.home import Memory
+from memory.store import FILE_NAME
+from robot.errors import BadInput, ErrandError, Unavailable
+from robot.models import catalogue, hub, sentences
+
+_PULL = "Not on this machine yet; run `errand models pull standard`."
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    works: bool
+    needed: bool  # with these settings; the rest is optional
+    detail: str
+
+
+def check_up(settings: Settings) -> Iterator[Finding]:
+    from assistant.wiring import check_simulator
+
+    yield _finding("Memory", lambda: _memory(settings))
+    yield _finding("Simulator", lambda: check_simulator(settings), needed=settings.robot == "sim")
+    yield _finding("Vision models", _vision_models, needed=settings.robot != "none")
+    yield _finding("Sentence model", _sentence_model)
+    yield _finding("Language model", lambda: _language_model(settings))
+    for check in voice_checks(settings.voice):
+        yield Finding(check.name, check.ok, False, check.detail)
+    for name in catalogue.OPTIONAL:
+        problem = catalogue.problem_with(name)
+        yield Finding(name, problem is None, False, problem or "ready")
+
+
+def _finding(part: str, probe: Callable[[], str], *, needed: bool = True) -> Finding:
+    try:
+        return Finding(part, True, needed, probe())
+    except ErrandError as error:
+        return Finding(part, False, needed, str(error))
+
+
+def _memory(settings: Settings) -> str:
+    folder = settings.memory_folder
+    if not (folder / FILE_NAME).exists():
+        return f"none yet; it will be kept in {folder}"
+    memory = Memory(folder)
+    try:
+        if memory.store.query("PRAGMA quick_check(1)")[0][0] != "ok":
+            raise BadInput(f"The memory in {folder} is damaged; restore a backup.")
+        return f"{len(memory.objects.all())} objects and {len(memory.keyframes)} keyframes in {folder}"
+    finally:
+        memory.close()
+
+
+def _vision_models() -> str:
+    from robot.models.runtime import engines
+    from robot.perception import standard
+
+    if not standard.is_prepared():
+        raise Unavailable(_PULL)
+    return f"ready, on {engines()[0][0]}"
+
+
+def _sentence_model() -> str:
+    if not all(hub.cached_file(sentences.MODEL, name) for name in sentences.FILES):
+        raise Unavailable(_PULL)
+    return sentences.MODEL
+
+
+def _language_model(settings: Settings) -> str:
+    from assistant.llm.agent import open_agent
+
+    if open_agent(settings.llm, settings.agent) is None:
+        return "the offline interpreter"
+    return f"{settings.llm} is set up; it was not contacted"
