@@ -23,21 +23,21 @@ class Lesson:
     kind: Kind
     label: str
     size: float | None = None
+    searched_to: int = 0
 
 
 @dataclass(frozen=True)
 class Example:
-    picture: Array  # RGBA, opaque on the thing itself
+    picture: Array  # a face in RGB, or a thing in RGBA
     vectors: Array
 
 
 class Lessons:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.revision = 0  # grows with every change
 
     def all(self, kind: Kind | None = None) -> list[Lesson]:
-        rows = self._store.query("SELECT id, name, kind, label, size FROM lessons ORDER BY id")
+        rows = self._store.query("SELECT id, name, kind, label, size, searched_to FROM lessons ORDER BY id")
         return [Lesson(*row) for row in rows if kind in (None, row["kind"])]
 
     def named(self, name: str) -> Lesson | None:
@@ -48,9 +48,8 @@ class Lessons:
         """A new lesson, or the one that has this name already."""
         name = clean_name(name)
         with self._store.transaction() as db:
-            self.revision += 1
             if (known := self.named(name)) is None:
-                db.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?)", (name, kind, label, size))
+                db.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, 0)", (name, kind, label, size))
             elif known.kind != kind:
                 what = {"object": "a thing", "person": "a person", "tag": known.label}[known.kind]
                 raise BadInput(
@@ -68,7 +67,7 @@ class Lessons:
     def add_examples(self, lesson: Lesson, model: str, examples: Sequence[Example]) -> None:
         rows = [(lesson.id, to_png(one.picture), model, pack_array(one.vectors)) for one in examples]
         with self._store.transaction() as db:
-            self.revision += 1
+            self.note_searched(lesson, 0)
             db.executemany("INSERT INTO lesson_examples VALUES (NULL, ?, ?, ?, ?)", rows)
             db.execute(
                 "DELETE FROM lesson_examples WHERE id IN "
@@ -93,9 +92,12 @@ class Lessons:
             examples.append(Example(picture, vectors))
         return examples
 
+    def note_searched(self, lesson: Lesson, keyframe: int) -> None:
+        with self._store.transaction() as db:
+            db.execute("UPDATE lessons SET searched_to = ? WHERE id = ?", (keyframe, lesson.id))
+
     def delete(self, lesson: Lesson) -> None:
         with self._store.transaction() as db:
-            self.revision += 1
             db.execute("DELETE FROM lessons WHERE id = ?", (lesson.id,))
 
 

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
 
-from memory.known import Recall
+from memory.known import Picture, Recall
+from memory.lesson_names import lesson_meant
 from memory.lessons import Lesson, Lessons
-from memory.phrases import Thing, name_key, read_thing
+from memory.phrases import Thing
 from memory.reference import Scene, Selection
-from memory.vocabulary import Vocabulary, nearest_spelling, vocabulary_of
+from memory.vocabulary import usual_name, vocabulary_of
+from robot.errors import Cancelled, ErrandError
 from robot.geometry import Pose
+from robot.perception.open_vocabulary.installed import InstalledModels
+from robot.perception.protocols import Detection
 
 if TYPE_CHECKING:
+    from memory.cascade import Cascade
     from memory.home import Memory
+    from memory.lesson_search import LessonSearch
     from memory.observer import Observer
     from memory.vision import VisionModel
+
+MOST_VERIFIED = 8  # calls to the language model in one search
+
+Check = Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -25,26 +38,50 @@ class Recalled(Recall):
 
     selection: Selection = field(kw_only=True)
     lesson: Lesson | None = None
+    problem: str | None = None  # why a search could not be made
 
 
 class Retriever:
     def __init__(self, memory: Memory, observer: Observer, vision: VisionModel | None = None) -> None:
         self.vision = vision
         self.lessons = Lessons(memory.store)
+        self.models = InstalledModels()
         self._memory = memory
         self._observer = observer
+        self._verdicts: dict[tuple[str, int], bool] = {}  # whether a phrase fits an object, by its picture
+        self._searching = threading.Lock()
+
+    @cached_property
+    def taught(self) -> LessonSearch:
+        from memory.lesson_search import LessonSearch
+
+        return LessonSearch(self._memory, self._observer, self.lessons, self.models)
+
+    @cached_property
+    def cascade(self) -> Cascade:
+        from memory.cascade import best_cascade
+
+        return best_cascade(self._memory, self._observer, self.models, self.vision)
 
     def recall(self, phrase: str, near: Pose | None = None) -> Recalled:
-        """What is known already. It loads no model, and takes about a millisecond."""
+        """What is known already. It loads no model."""
         scene = self.scene(near)
         selection = scene.select(phrase)
-        doubtful = [known for known in self._memory.objects.all(believed=False) if not known.believed]
         thing = selection.thing
-        lesson = self.lessons.named(selection.name) if selection.name else None
-        detectable = thing.anything or any(label in self._observer.labels for label in thing.labels)
+        noun = " ".join([thing.said, *map(str, selection.clauses)])
+        verdicts = [self._verdicts.get((noun, known.id)) for known in selection.objects]
+        if verdicts and None not in verdicts:
+            selection = replace(selection, objects=tuple(compress(selection.objects, verdicts)), unchecked=())
+        doubtful = [
+            known
+            for known in self._memory.objects.all(believed=False)
+            if not known.believed and self._verdicts.get((thing.noun, known.id), True)
+        ]
+        lesson = self._lesson_called(selection.name) if selection.name else None
+        known_kind = thing.anything or thing.number is not None or lesson or self._detects(thing)
         return Recalled(
-            noun=" ".join([thing.said, *map(str, selection.clauses)]),
-            recognisable=bool(detectable or lesson or selection.objects or thing.number is not None),
+            noun=noun,
+            recognisable=bool(known_kind or selection.objects or self.models.can_detect or self.vision),
             objects=selection.objects,
             glimpses=scene.select(phrase, doubtful).objects if doubtful else (),
             labels=thing.labels,
@@ -53,12 +90,70 @@ class Retriever:
             lesson=lesson,
         )
 
-    def search(
-        self, phrase: str, check: Callable[[], None] = lambda: None, near: Pose | None = None
-    ) -> Recalled:
-        """Look through the keyframes for what `recall` cannot give. `check` raises to stop it."""
-        check()
+    def search(self, phrase: str, check: Check = lambda: None, near: Pose | None = None) -> Recalled:
+        """Go back to the pictures for what `recall` cannot give. `check` raises to stop it.
+
+        No picture is examined twice, so calling again costs only the new ones.
+        """
+        while not self._searching.acquire(timeout=0.05):
+            check()
+        try:
+            found = self.recall(phrase, near)
+            if found.lesson:
+                self.taught.run(found.lesson, check)
+            elif not found.selection.thing.anything and found.selection.thing.number is None:
+                self._search_by_words(found, check)
+        except Cancelled:
+            raise
+        except ErrandError as error:
+            # Memory's own answer stands, though a model is damaged or out of reach.
+            found = self.recall(phrase, near)
+            able = bool(found.objects or self._detects(found.selection.thing)) and not found.lesson
+            return replace(found, recognisable=able, problem=str(error))
+        finally:
+            self._searching.release()
         return self.recall(phrase, near)
+
+    def likely_pictures(self, text: str, count: int, check: Check) -> list[Picture]:
+        from memory.cascade import best_ranker
+
+        ranked = best_ranker(self._memory, self.models).rank(text, count, check)
+        return list(filter(None, (self._memory.keyframes.picture(number, "what I saw") for number in ranked)))
+
+    def _search_by_words(self, found: Recalled, check: Check) -> None:
+        thing = found.selection.thing
+        if self.vision and (found.glimpses or found.selection.unchecked):
+            self._verify(found, self.vision, check)
+        # Every keyframe has been through the standard detector, and a language model is too dear to repeat that.
+        if not found.objects and (self.models.can_detect or (self.vision and not self._detects(thing))):
+            label = thing.labels[0] if len(thing.labels) == 1 else usual_name(thing.noun)
+            for known in self.cascade.run(thing.said, label, check) if len(self._memory.keyframes) else ():
+                if not found.selection.clauses:
+                    self._verdicts[found.noun, known.id] = True
+
+    def _verify(self, found: Recalled, vision: VisionModel, check: Check) -> None:
+        """Has the model look at doubtful objects, and at those of which the phrase says more than a label."""
+        from memory.cascade_stages import VisionVerifier
+
+        asked = [(found.noun, known) for known in found.objects if found.selection.unchecked]
+        asked += [(found.selection.thing.noun, known) for known in found.glimpses if not found.objects]
+        for words, known in [pair for pair in asked if (pair[0], pair[1].id) not in self._verdicts][
+            :MOST_VERIFIED
+        ]:
+            check()
+            view = self._memory.objects.best_view(known.id)
+            if view and (keyframe := self._memory.keyframes.get(view[0])):
+                fits = VisionVerifier(vision).verify(keyframe.view.frame.colour, view[1], words)
+                self._verdicts[words, known.id] = fits
+                if fits and not known.believed:
+                    self._observer.adopt(keyframe.id, Detection(known.label, 1.0, view[1]))
+
+    def _detects(self, thing: Thing) -> bool:
+        return not set(thing.labels).isdisjoint(self._observer.labels)
+
+    def _lesson_called(self, name: str) -> Lesson:
+        """A tag goes by its number until it is given a name."""
+        return self.lessons.named(name) or Lesson(0, name, "tag", name)
 
     def scene(self, near: Pose | None = None) -> Scene:
         objects = self._memory.objects.all()
@@ -67,31 +162,7 @@ class Retriever:
         vocabulary = vocabulary_of(frozenset(labels))
 
         def taught(words: str, thing: Thing) -> str | None:
-            lesson = _lesson_meant(words, thing, lessons, vocabulary) if lessons else None
+            lesson = lesson_meant(words, thing, lessons, vocabulary)
             return lesson.name if lesson else None
 
         return Scene(objects, vocabulary, self._memory.places, taught, near)
-
-
-def _lesson_meant(words: str, thing: Thing, lessons: list[Lesson], vocabulary: Vocabulary) -> Lesson | None:
-    by_key = {name_key(lesson.name): lesson for lesson in lessons}
-    by_key |= {lesson.label: lesson for lesson in lessons if lesson.kind == "tag"}
-    key = name_key(words)
-    if key in by_key:
-        return by_key[key]
-    for other_key, lesson in by_key.items():
-        if lesson.kind == "person":
-            if key == other_key.split()[0] and not thing.labels:
-                return lesson
-            continue
-        other = read_thing(other_key if other_key.startswith("my ") else lesson.name.casefold(), vocabulary)
-        same_noun = thing.noun == other.noun or (bool(thing.labels) and thing.labels == other.labels)
-        same_kind = same_noun and set(thing.said.split()[:-1]) <= set(other.said.split())
-        # "My cup" is "my mug". "The mug" is any mug, but "the stapler" can only be the taught one.
-        if same_kind and thing.owner is not None and thing.owner == other.owner and not thing.plural:
-            return lesson
-        distinct = not thing.labels or bool(thing.unchecked)
-        if same_kind and distinct and (thing.owner is None or other.owner is None):
-            return lesson
-    slip_for = nearest_spelling(key, {other.replace(" ", ""): 0 for other in by_key if len(other) > 4})
-    return next((lesson for other, lesson in by_key.items() if other.replace(" ", "") == slip_for), None)

@@ -49,6 +49,11 @@ def singular(noun: str) -> str:
     return str(singularize(noun))
 
 
+def usual_name(noun: str) -> str:
+    """The one word under which all of a thing's names are filed: "trash can" for "bin"."""
+    return next((label for label, names in nouns.SYNONYMS.items() if noun in listed(names)), noun)
+
+
 def listed(text: str) -> list[str]:
     return [word for word in text.split(", ") if word]
 

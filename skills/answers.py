@@ -66,7 +66,7 @@ def look_up(context: Context, phrase: str) -> Recalled:
     """What memory holds for a phrase, going back to the keyframes if it must."""
     robot = robot_pose(context)
     found = context.retriever.recall(phrase, robot)
-    if found.objects and not found.selection.unchecked:
+    if found.objects and not found.selection.unchecked and not found.lesson:
         return found
     return context.retriever.search(phrase, context.task.check, robot)
 
@@ -107,7 +107,7 @@ def caveat(found: Recalled) -> str:
 def not_seen(context: Context, found: Recalled) -> Outcome:
     """Says that nothing fits, and what is known that comes close. It claims no object."""
     if not found.recognisable:
-        return Outcome(wording.cannot_recognise(found))
+        return Outcome(wording.cannot_recognise(found), "failed" if found.problem else "succeeded")
     memory, thing = context.memory, found.selection.thing
     if gone := _gone(context, found):
         place = wording.located(gone)
@@ -135,7 +135,7 @@ def not_seen(context: Context, found: Recalled) -> Outcome:
         others = memory.objects.all()
         close = [f"{wording.one(k, colour=True)} {wording.whereabouts(k, others)}".strip() for k in kin]
         reply += f" I do know of {wording.joined(list(dict.fromkeys(close))[:3])}."
-    return Outcome(reply)
+    return Outcome(f"{reply} {found.problem}" if found.problem else reply)
 
 
 def _gone(context: Context, found: Recalled) -> KnownObject | None:

@@ -13,6 +13,7 @@ from memory.known import KnownObject, Recall
 from memory.nouns import SPOKEN
 from memory.relations import support_of
 from memory.vocabulary import ALWAYS_PLURAL, UNCOUNTED, plural
+from robot.models.catalogue import unfinished
 
 if TYPE_CHECKING:
     from robot.geometry import Pose
@@ -126,6 +127,8 @@ def when(moment: float, now: float | None = None) -> str:
 
 
 def cannot_recognise(recall: Recall) -> str:
+    if problem := getattr(recall, "problem", None) or next(iter(unfinished()), None):
+        return f"I cannot recognise {a_wanted(recall)} just now. {problem}"
     thing = recall.noun.split(" in ")[0].split(" on ")[0]
     return (
         f'I cannot recognise {a(noun(thing))}. Teach me: show it to me or send a photo, and say "this is '

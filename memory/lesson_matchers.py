@@ -1,0 +1,151 @@
+"""Tells whether a keyframe shows what was taught: a thing by its looks, a person by face, a place by its tag."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from memory.home import Memory
+from memory.keyframes import Keyframe
+from memory.known import KnownObject
+from memory.lessons import Example
+from robot.geometry import Array, invert, transform
+from robot.perception import likeness
+from robot.perception.cutouts import Cutout, cutouts
+from robot.perception.faces import SAME_PERSON, Faces
+from robot.perception.images import crop, iou
+from robot.perception.protocols import Box, ImageEmbedder
+from robot.perception.surfaces import Surfaces
+from robot.perception.tags import find_tags
+
+SIZE_RANGE = (0.45, 1.9)  # of the size at which it was taught, since a thing looks smaller end on
+MOST_COMPARED = 6  # of each keyframe
+
+
+@dataclass(frozen=True)
+class Match:
+    box: Box
+    score: float
+    sure: bool
+    mask: Array | None = None
+
+
+class Matcher(Protocol):
+    def best(self, keyframe: Keyframe) -> Match | None: ...
+
+
+class ThingMatcher:
+    def __init__(
+        self,
+        memory: Memory,
+        examples: Sequence[Example],
+        embedder: ImageEmbedder,
+        size: float | None = None,
+        label: str | None = None,
+    ) -> None:
+        """`label` is what the detector calls it, if it knows the kind."""
+        self._memory = memory
+        self._embedder = embedder
+        self._size, self._label = size, label
+        self._vectors = np.concatenate([example.vectors for example in examples])
+        self._palettes = np.array([likeness.palette(example.picture) for example in examples])
+
+    def best(self, keyframe: Keyframe) -> Match | None:
+        known = detected_in(self._memory, keyframe.id)
+        detected = [(one.label, box) for one in known if (box := box_in(keyframe, one))]
+        things = cutouts(
+            Surfaces(keyframe.view.frame, keyframe.map_from_camera), [box for _, box in detected]
+        )
+        if self._size:
+            things = [thing for thing in things if SIZE_RANGE[0] < thing.size / self._size < SIZE_RANGE[1]]
+        # Colour and label cost nothing to compare, and spare the model most of the work.
+        hopes = sorted(((self._hope(thing, detected), thing) for thing in things), key=lambda pair: -pair[0])
+        best, least = None, likeness.SAME
+        for hope, thing in hopes[:MOST_COMPARED]:
+            if hope > least:
+                (vector,) = self._embedder.embed([likeness.portrait(thing.picture)])
+                if (score := hope * float((self._vectors @ vector).max())) >= least:
+                    best, least = Match(thing.box, score, score >= likeness.SURELY_SAME, thing.mask), score
+        return best
+
+    def _hope(self, thing: Cutout, detected: Sequence[tuple[str, Box]]) -> float:
+        """The score that it would have if its embedding were a perfect match."""
+        colour = float((self._palettes @ likeness.palette(thing.picture)).max())
+        labels = {label for label, box in detected if iou(box, thing.box) > 0.3}
+        other_class = self._label is not None and labels and self._label not in labels
+        return (
+            math.sqrt(colour)
+            * (likeness.OTHER_CLASS if other_class else 1)
+            * (colour >= likeness.LEAST_COLOUR)
+        )
+
+
+class FaceMatcher:
+    """Only the faces of people who were enrolled are kept. Any other is compared and dropped."""
+
+    def __init__(self, memory: Memory, own: Array, others: Array, faces: Faces) -> None:
+        self._memory = memory
+        self._own, self._others = own, others
+        self._faces = faces
+
+    def best(self, keyframe: Keyframe) -> Match | None:
+        people = [known for known in detected_in(self._memory, keyframe.id) if known.label == "person"]
+        matches = []
+        for face, vector in self._faces.find(keyframe.view.frame.colour) if people else ():
+            own, rival = (
+                np.linalg.norm(known - vector, axis=1).min(initial=np.inf)
+                for known in (self._own, self._others)
+            )
+            if own < min(SAME_PERSON, rival):
+                matches.append(Match(body_below(keyframe, face, people), 1 - float(own), True))
+        return max(matches, key=lambda match: match.score, default=None)
+
+
+class TagMatcher:
+    def __init__(self, number: int) -> None:
+        self._number = number
+
+    def best(self, keyframe: Keyframe) -> Match | None:
+        boxes = [box for number, box in find_tags(keyframe.view.frame.colour) if number == self._number]
+        return Match(boxes[0], 1.0, True) if boxes else None
+
+
+def detected_in(memory: Memory, keyframe: int) -> list[KnownObject]:
+    objects = memory.objects
+    with memory.store.lock:
+        seen = {
+            track.id
+            for track in objects.tracks().values()
+            if any(look.keyframe == keyframe and look.scores for look in track.looks)
+        }
+    return [known for known in (*objects.all(believed=False), *objects.gone()) if known.id in seen]
+
+
+def box_in(keyframe: Keyframe, known: KnownObject) -> Box | None:
+    lens = keyframe.view.frame.intrinsics
+    corners = np.array([(*xy, z) for xy in known.footprint for z in (known.bottom, known.top)])
+    points = transform(invert(keyframe.map_from_camera), corners)
+    if points[:, 2].min() < 0.05:
+        return None
+    pixels = lens.project(points).clip(0, (lens.width, lens.height))
+    (left, top), (right, bottom) = pixels.min(axis=0), pixels.max(axis=0)
+    return float(left), float(top), float(right), float(bottom)
+
+
+def body_below(keyframe: Keyframe, face: Box, people: Sequence[KnownObject]) -> Box:
+    """The box of the person whose face this is, or else one of a person's proportions."""
+    frame = keyframe.view.frame
+    assert frame.depth is not None
+    depths = crop(frame.depth, face)
+    middle, width = (face[0] + face[2]) / 2, face[2] - face[0]
+    if depths.any():
+        lens, depth = frame.intrinsics, float(np.median(depths[depths > 0]))
+        ray = np.array([(middle - lens.cx) / lens.fx, (face[3] - lens.cy) / lens.fy, 1])
+        head = transform(keyframe.map_from_camera, depth * ray)[:2]
+        for known in sorted(people, key=lambda known: np.linalg.norm(known.position[:2] - head)):
+            if np.linalg.norm(known.position[:2] - head) < 0.6 and (box := box_in(keyframe, known)):
+                return box
+    left, right = max(middle - 1.7 * width, 0), min(middle + 1.7 * width, frame.intrinsics.width)
+    return left, max(face[1] - 0.6 * width, 0), right, min(face[3] + 9 * width, frame.intrinsics.height)

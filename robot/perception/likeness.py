@@ -1,0 +1,53 @@
+"""Whether two cut-outs show the same thing. An embedding knows shape, and needs help with colour."""
+
+import cv2
+import numpy as np
+
+from robot.geometry import Array
+
+LEAST_COLOUR = 0.65
+SAME = 0.55
+SURELY_SAME = 0.7
+OTHER_CLASS = 0.8  # what is left of a score when the detector gives the two things different labels
+BACKDROP = 128
+DISTANT_SIDES = (56, 28)  # how many pixels across a small thing is from one and two metres
+
+
+def portrait(cutout: Array, side: int | None = None) -> Array:
+    """The thing on a plain square, as it looks when it is `side` pixels across."""
+    image = cutout[..., :3]
+    outline = np.zeros(image.shape[:2], np.uint8)
+    # Depth loses whatever lies close to the table, such as the bottom of a bowl.
+    cv2.fillConvexPoly(outline, cv2.convexHull(cv2.findNonZero(_opaque(cutout).astype(np.uint8))), 1)
+    image = np.where(outline[..., None], image, np.uint8(BACKDROP))
+    longest = max(image.shape[:2])
+    square = np.full((longest, longest, 3), BACKDROP, np.uint8)
+    top, left = ((longest - length) // 2 for length in image.shape[:2])
+    square[top : top + image.shape[0], left : left + image.shape[1]] = image
+    if side and side < longest:
+        square = cv2.resize(square, (side, side), interpolation=cv2.INTER_AREA)
+    return np.asarray(cv2.resize(square, (224, 224), interpolation=cv2.INTER_CUBIC))
+
+
+def at_several_distances(cutout: Array) -> list[Array]:
+    return [portrait(cutout, side) for side in (None, *DISTANT_SIDES) if (side or 0) < max(cutout.shape[:2])]
+
+
+def palette(cutout: Array) -> Array:
+    """A unit vector of its colours, fine in hue and coarse in brightness, which the light changes."""
+    from scipy.ndimage import gaussian_filter
+
+    red, green, blue = cutout[_opaque(cutout)][:, :3].T.astype(np.float32) + 12
+    total = red + green + blue
+    samples = np.column_stack(
+        [(red - green) / total, (red + green - 2 * blue) / total / 3**0.5, np.log(total / 800)]
+    )
+    counts, _ = np.histogramdd(
+        samples.clip(-3.19, 0.89), (20, 20, 6), ((-0.9, 0.9), (-0.9, 0.9), (-3.2, 0.1))
+    )
+    smooth = gaussian_filter(counts, (0.8, 0.8, 0.9))
+    return np.asarray(np.sqrt(smooth / max(smooth.sum(), 1e-9)).ravel())
+
+
+def _opaque(cutout: Array) -> Array:
+    return np.asarray(cutout[..., 3] >= max(cutout[..., 3].max() // 2, 0))

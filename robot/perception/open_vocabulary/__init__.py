@@ -1,0 +1,1 @@
+"""Adapters for the optional models that find things by any name."""

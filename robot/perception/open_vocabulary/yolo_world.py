@@ -1,0 +1,58 @@
+"""YOLO-World, through ultralytics: boxes for any phrase, quickly."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from robot.cache import cache_folder
+from robot.geometry import Array
+from robot.perception.open_vocabulary.protocols import TextImageEmbedder
+from robot.perception.open_vocabulary.torch_tools import device, loading
+from robot.perception.protocols import Detection
+
+WEIGHTS = "yolov8s-worldv2.pt"
+
+
+def silence_ultralytics() -> None:
+    """Call before importing it. It would send usage reports, install packages and write to standard output."""
+    os.environ.update(YOLO_OFFLINE="true", YOLO_AUTOINSTALL="false", YOLO_VERBOSE="false")
+    os.environ["YOLO_CONFIG_DIR"] = str(cache_folder("ultralytics"))
+
+
+class YoloWorld:
+    def __init__(self, folder: Path, clip: TextImageEmbedder, least_score: float = 0.25) -> None:
+        """`clip` must be the ViT-B/32 that YOLO-World was trained with."""
+        import PIL.Image
+
+        silence_ultralytics()
+        open_image = PIL.Image.open
+        from ultralytics import YOLOWorld
+
+        # It replaces Pillow's `open` by one that tries to install a plug-in for every unreadable file.
+        PIL.Image.open = open_image
+        self._clip = clip
+        self._least_score = least_score
+        self._phrase: str | None = None
+        with loading("yolo", folder):
+            # Given a name that it knows and no file, it would download one.
+            self._model = YOLOWorld(str((folder / WEIGHTS).resolve(strict=True)))
+
+    def detect(self, image: Array, phrase: str) -> list[Detection]:
+        if phrase != self._phrase:
+            self._look_for(phrase)
+        bgr = np.ascontiguousarray(image[..., ::-1])
+        (result,) = self._model.predict(bgr, conf=self._least_score, device=device(), verbose=False)
+        boxes, scores = result.boxes.xyxy.tolist(), result.boxes.conf.tolist()
+        return [Detection(phrase, score, tuple(box)) for box, score in zip(boxes, scores, strict=True)]
+
+    def _look_for(self, phrase: str) -> None:
+        """What `set_classes` does, without its fetching a second CLIP from GitHub."""
+        import torch
+
+        network = self._model.model
+        network.txt_feats = torch.tensor(self._clip.embed_texts([phrase]))[None]
+        network.model[-1].nc = 1
+        network.names = [phrase]
+        self._model.predictor = None
+        self._phrase = phrase

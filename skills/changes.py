@@ -1,0 +1,59 @@
+"""Says what has moved, come and gone."""
+
+from datetime import datetime
+
+from memory import relations
+from memory.known import KnownObject
+from memory.object_changes import Change
+from skills import wording
+from skills.context import Context
+from skills.outcome import Outcome
+from skills.periods import start_of
+
+MAX_LISTED = 12
+MAX_PICTURES = 4
+
+
+def what_changed(context: Context, since: str | None = None) -> Outcome:
+    memory = context.memory
+    start = start_of(since, datetime.now())
+    moment = start.timestamp() if start else 0.0
+    period = f" since {wording.when(moment).removeprefix('on ')}" if start else ""
+    times = memory.keyframes.index().times
+    if not len(times):
+        return Outcome('I have not looked around yet; say "explore".')
+    if times.max() < moment:
+        last = wording.when(float(times.max()))
+        return Outcome(f'I cannot say: I last looked {last}. Say "explore", and then ask again.')
+    changes = memory.objects.changes(moment)[::-1]
+    if not changes:
+        return Outcome(f"I have noticed no change{period}. I last looked {wording.when(float(times.max()))}.")
+    others = memory.objects.all()
+    told = [_tell(change, others) for change in changes[:MAX_LISTED]]
+    told += [f"There are {len(changes) - MAX_LISTED} more."] * (len(changes) > MAX_LISTED)
+    objects = tuple(filter(None, (change.after or change.before for change in changes)))
+    pictures = tuple(filter(None, (memory.objects.picture(known.id) for known in objects[:MAX_PICTURES])))
+    opening = f"I have noticed {wording.counted(len(changes), 'change')}{period}."
+    return Outcome(" ".join([opening, *told]), objects=objects, pictures=pictures)
+
+
+def _tell(change: Change, others: list[KnownObject]) -> str:
+    before, after = change.before, change.after
+    noticed = f"(seen {wording.when(change.time)})"
+    if before and after:
+        way = wording.length(relations.distance(before, after))
+        was = wording.whereabouts(before, others)
+        origin = f" It was {was}." if was and was != wording.whereabouts(after, others) else ""
+        name = wording.the(before if before.name else after, colour=True)
+        return (
+            wording.sentence(f"{name} has moved {way}, and is now {wording.located(after, others)} {noticed}")
+            + origin
+        )
+    if before:
+        return wording.sentence(
+            f"{wording.the(before, colour=True)} that was {wording.located(before, others)} is gone {noticed}"
+        )
+    assert after is not None
+    return wording.sentence(
+        f"{wording.one(after, colour=True)} is new {wording.located(after, others)} {noticed}"
+    )
