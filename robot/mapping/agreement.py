@@ -45,13 +45,21 @@ def agreement(floor_map: FloorMap, sweeps: list[Sweep]) -> Agreement:
     for sweep in sweeps:
         surface = thinned(sweep.surface, 0.1)
         _judge(
-            floor_map.cells, np.array(floor_map.origin), floor_map.resolution, surface, sweep.laser, counts
+            floor_map.cells,
+            np.array(floor_map.origin),
+            floor_map.resolution,
+            surface,
+            sweep.laser,
+            sweep.blind,
+            counts,
         )
     return Agreement(*(int(count) for count in counts))
 
 
 @njit(cache=True)
-def _judge(cells: Array, origin: Array, size: float, surface: Array, laser: Array, counts: Array) -> None:
+def _judge(
+    cells: Array, origin: Array, size: float, surface: Array, laser: Array, blind: float, counts: Array
+) -> None:
     rows, columns = cells.shape
     x, y = (laser[0] - origin[0]) / size, (laser[1] - origin[1]) / size
     for point in surface:
@@ -61,7 +69,7 @@ def _judge(cells: Array, origin: Array, size: float, surface: Array, laser: Arra
         facing = abs(dx * point[2] + dy * point[3]) / length
         spared = min(2.5 / facing, 20.0) if facing > 0 else 5.0
         blocked = False
-        for step in range(4, int((length - spared) / 0.5)):
+        for step in range(int(blind / size / 0.5), int((length - spared) / 0.5)):
             row, column = math.floor(y + dy / length * step * 0.5), math.floor(x + dx / length * step * 0.5)
             if 1 <= row < rows - 1 and 1 <= column < columns - 1 and cells[row, column] == OCCUPIED:
                 # A beam may graze a corner or a chair's leg; only one with solid on both sides is blocked.

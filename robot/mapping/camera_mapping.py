@@ -1,25 +1,25 @@
 """What a frame does for the map: it adds clutter, and with no laser it also finds the robot's pose."""
 
+from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
 
 from robot.geometry import Array, Pose, invert
 from robot.mapping.agreement import agreement, surface_of
-from robot.mapping.depth_layer import DepthImage
+from robot.mapping.depth_layer import DepthImage, DepthLayer
 from robot.mapping.depth_sweep import LASER_HEIGHT, sweep_from_depth
 from robot.mapping.estimate import Estimate
 from robot.mapping.features import Features
 from robot.mapping.levelling import level
 from robot.mapping.scan_matching import Submap
+from robot.mapping.suspicion import Suspicion
 from robot.mapping.uncertainty import PLANAR, from_planar
 from robot.mapping.visual_slam import VisualSlam
 from robot.protocol import RobotSpec
 from robot.sensors import Frame
 
 UNKNOWN_HEIGHT = 1.2  # what counts as in the way, when a recording does not say how tall its robot was
-TRUSTED_FRAMES = 12  # just after the robot is found, what contradicts the map is a change in the home
-LONGEST_DOUBT = 6  # frames
 PATIENCE = 5  # frames that a handheld camera may go unrecognised before mapping starts afresh from there
 
 
@@ -28,12 +28,13 @@ class CameraMapping:
         self._estimate, self._atlas, self._spec = estimate, estimate.atlas, spec
         self._may_stray = may_stray
         self._slam = VisualSlam(estimate)
-        self._frames = self._doubted_at = self._misses = 0
+        self._misses = 0
+        self._depth_before: DepthLayer | None = None  # as it was when the suspicion began
         # A handheld camera's new map has no floor to draw on until it has been levelled.
         self._is_new = len(self._atlas.graph) == 1 and self._atlas.adopted is None
         self._unlevelled: list[tuple[DepthImage, int, Array]] = []
-        self.doubts = 0  # recent frames that contradict the map
-        self.adrift = False  # whether a handheld camera's last frame matched nothing
+        self.suspicion = Suspicion()
+        self.adrift = False  # whether the last frame could not be placed
         self.latest: tuple[Features, DepthImage] | None = None
 
     @property
@@ -49,18 +50,25 @@ class CameraMapping:
     def add(self, frame: Frame, *, wheeled: bool, pose_is_known: bool) -> None:
         estimate, atlas = self._estimate, self._atlas
         features, image = self.latest = Features.from_frame(frame), DepthImage.from_frame(frame)
-        self._frames += 1
         if not pose_is_known and not self._follow(features, image, wheeled):
             return
         keyviews = len(atlas.keyviews)
         fixed = pose_is_known or atlas.is_on_adopted_floor(estimate.pose)
-        self._slam.remember(features, wheeled=wheeled, pose_is_known=pose_is_known, fixed=fixed)
+        if not self.suspicion.weight:
+            self._slam.remember(features, wheeled=wheeled, pose_is_known=pose_is_known, fixed=fixed)
         if wheeled or pose_is_known or not self._is_new:
             self._draw(image, estimate.anchor, estimate.offset, frame, floor=True)
         elif len(atlas.keyviews) > keyviews:
             self._unlevelled.append((image, estimate.anchor, estimate.offset @ frame.base_from_camera))
             if len(self._unlevelled) == 1:
                 self._level()
+
+    def retract(self) -> None:
+        """The robot turns out to be lost, so take back what was drawn under suspicion."""
+        if self._depth_before is not None:
+            self._atlas.depth.wipe()
+            self._atlas.depth.take(self._depth_before, 0, self._atlas.graph.poses)
+            self._atlas.changed()
 
     def finish(self) -> None:
         if self._unlevelled and self._level():
@@ -79,16 +87,21 @@ class CameraMapping:
             return not self.adrift
         if self._atlas.laser.cells.size:
             self._hold_to_walls(features, image)
-        if recognised or self._frames - self._doubted_at > LONGEST_DOUBT:
-            self.doubts = 0
-        if self._may_stray and not recognised and self._frames > TRUSTED_FRAMES:
+        if self._may_stray:
+            self._suspect(features, image, recognised)
+        return not self.adrift
+
+    def _suspect(self, features: Features, image: DepthImage, recognised: bool) -> None:
+        beams = None
+        if not recognised:
             sweep = sweep_from_depth(image, features.camera, self.height).moved(self._estimate.pose)
             beams = agreement(self._atlas.floor_map(), [sweep])
-            if beams.impossible > max(0.5 * beams.total, 8):
-                self.doubts, self._doubted_at = self.doubts + 1, self._frames
-            elif beams.confirmed > max(0.7 * beams.total, 8):
-                self.doubts = 0
-        return not self.doubts
+        self.suspicion.weigh(self._estimate.matrix @ features.camera, beams, expected=self._slam.expected)
+        self.adrift = self.suspicion.is_grave
+        if not self.suspicion.weight:
+            self._depth_before = None
+        elif self._depth_before is None:
+            self._depth_before = deepcopy(self._atlas.depth)
 
     @cached_property
     def _walls(self) -> Submap:

@@ -1,5 +1,7 @@
 """What a laser would have seen, made from depth, so that a camera can be matched against a grid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from robot.geometry import Array, Pose, transform
@@ -29,4 +31,6 @@ def sweep_from_depth(image: DepthImage, base_from_camera: Array, top: float) -> 
     close = np.abs(ranges - front[beams]) < 0.04 + 0.01 * ranges**2
     with np.errstate(invalid="ignore"):
         means = np.bincount(beams[close], ranges[close], BEAMS) / np.bincount(beams[close], minlength=BEAMS)
-    return Sweep.from_scan(Scan(0.0, means, 0.0, step, 0.0, 99.0, camera))
+    # Near the robot, furniture lies below the picture.
+    blind = float(np.percentile(np.hypot(x, y)[z < 0.3], 1)) if (z < 0.3).any() else 1.0
+    return replace(Sweep.from_scan(Scan(0.0, means, 0.0, step, 0.0, 99.0, camera)), blind=blind)

@@ -62,6 +62,7 @@ class Mapper:
         if self._search is None:
             tracker.update(observation)
             if tracker.astray:
+                tracker.camera.retract()
                 self._lose(tracker.estimate.matrix, likely=True).reading = tracker.reading
             return
         found = self._search.update(observation)

@@ -20,6 +20,7 @@ class Sweep:
     surface: Array  # (n, 4): x, y and the unit normal towards the laser, or zeros where nothing is flat
     empty: Array  # (m, 2): the ends of beams that hit nothing
     laser: Array  # where the beams start
+    blind: float = 0.1  # for how far they may pass over things unseen
 
     @classmethod
     def from_scan(cls, scan: Scan) -> Sweep:
@@ -32,7 +33,9 @@ class Sweep:
         return cls(_with_normals(points, laser), empty, laser)
 
     def moved(self, pose: Pose) -> Sweep:
-        return Sweep(move_surface(self.surface, pose), pose.apply(self.empty), pose.apply(self.laser))
+        return Sweep(
+            move_surface(self.surface, pose), pose.apply(self.empty), pose.apply(self.laser), self.blind
+        )
 
 
 def move_surface(surface: Array, pose: Pose) -> Array:

@@ -37,11 +37,11 @@ class Tracker:
 
     @property
     def astray(self) -> bool:
-        return max(self._laser.doubts, self.camera.doubts) >= DOUBTS_TO_BE_ASTRAY
+        return max(self._laser.doubts, self.camera.suspicion.weight) >= DOUBTS_TO_BE_ASTRAY
 
     @property
     def doubtful(self) -> bool:
-        return bool(self._laser.doubts or self.camera.doubts or self.camera.adrift)
+        return bool(self._laser.doubts or self.camera.adrift)
 
     def update(self, observation: Observation) -> None:
         now, known = observation.odometry, observation.known_pose

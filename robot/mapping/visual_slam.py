@@ -40,17 +40,20 @@ class VisualSlam:
         self._previous: tuple[int, Features, Array] | None = None  # anchor, features, their covariance
         self._links: list[tuple[int, Alignment]] = []
         self._unaided = estimate.anchor, estimate.offset, estimate.covariance
+        self._conflict = False  # whether keyviews disagreed about the last frame
+        self.expected = False  # whether a keyview was taken from much the same viewpoint
 
     def follow(self, features: Features, *, wheeled: bool) -> bool:
         """Correct the estimate by a frame, and say whether any keyview recognised it."""
         estimate = self._estimate
         if not wheeled:
             estimate.move(np.eye(4), HAND_NOISE)
-        self._links = []
+        self._links, self._conflict = [], False
         tracked = not wheeled and self._follow_previous(features)
         self._unaided = estimate.anchor, estimate.offset, estimate.covariance
         near = self._nearby()
         distances, angles = view_gaps(self._atlas, near, estimate.matrix @ features.camera)
+        self.expected = bool(((distances < 0.5) & (angles < 0.45)).any())
         for n in np.argsort(distances + 2 * angles, kind="stable")[:TRIED]:
             if distances[n] < 2.5 and angles[n] < 1.2 and len(self._links) < USED:
                 self._use(*self._atlas.keyviews[near[n]], features, wheeled)
@@ -74,7 +77,8 @@ class VisualSlam:
             shift, turn = shift / 2, turn / 2
         novel = len(features) >= 2 * FEWEST_INLIERS and not ((distances < shift) & (angles < turn)).any()
         anchor = estimate.nearest(SPACING if not novel else 0.15, math.pi if not novel else 0.2)
-        if anchor is None:
+        # An unsure keyview needs an anchor of its own, which later frames can correct.
+        if anchor is None or self._conflict or (novel and estimate.covariance[2, 2] > 0.012**2):
             self._drop_anchor(fixed)
         else:
             estimate.hang_on(anchor)
@@ -120,6 +124,9 @@ class VisualSlam:
         off = to_vector(invert(guess) @ alignment.pose)
         surprise = float(off @ np.linalg.solve(doubt + alignment.covariance, off))
         if surprise > 16:
+            if self._links and alignment.inliers >= CONVINCING and np.linalg.norm(off[3:]) < 0.15:
+                self._links.append((anchor, alignment))
+                self._conflict = True
             if self._links or alignment.inliers < 18 or np.linalg.norm(off[3:]) > 0.1 + 5 * shift:
                 return
             estimate.covariance = estimate.covariance * surprise
@@ -139,7 +146,7 @@ class VisualSlam:
         for other, alignment in self._links:
             graph.connect(Edge(other, anchor, alignment.pose, alignment.covariance))
         estimate.stand_on(anchor)
-        if anchor % 4 == 0:
+        if self._conflict or anchor % 4 == 0:
             self._atlas.note_drawn()
             graph.optimise(list(estimate.neighbours())[:25])
 
