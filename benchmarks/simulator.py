@@ -49,9 +49,8 @@ def running(world: str) -> tuple[float, float]:
 def main() -> None:
     for world in WORLDS:
         step, frame = running(world)
-        print(
-            f"{world:12} step and scan {step * 1e3:.2f} ms, frame {frame * 1e3:.0f} ms, start-up {start_up(world):.1f} s"
-        )
+        start = start_up(world)
+        print(f"{world}: step and scan {step * 1e3:.2f} ms, frame {frame * 1e3:.0f} ms, start {start:.1f} s")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
+import cv2
 import numpy as np
-from scipy import ndimage
 
 from robot.geometry import Array, Pose
 from robot.simulation.catalogue import Model, models_of
@@ -107,7 +107,8 @@ class Arranger:
         raise NoSpace
 
     def most_open_place(self) -> tuple[float, float]:
-        space = ndimage.distance_transform_edt(np.pad(self._open_cells(self.items), 1))[1:-1, 1:-1]
+        cells = np.pad(self._open_cells(self.items), 1).astype(np.uint8)
+        space = cv2.distanceTransform(cells, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)[1:-1, 1:-1].round(3)
         row, column = np.unravel_index(space.argmax(), space.shape)
         return round(float(self._x[0, column]), 2), round(float(self._y[row, 0]), 2)
 
@@ -144,7 +145,7 @@ class Arranger:
         for item in items:
             if item.blocks_floor:
                 free &= self._distance(item.footprint) >= CLEARANCE
-        labels = ndimage.label(free)[0]
+        labels = cv2.connectedComponents(free.astype(np.uint8), connectivity=4)[1]
         entries = [door.pose @ Pose(0.45) for door in self._doors]
         found = {labels[np.abs(self._y - at.y).argmin(), np.abs(self._x - at.x).argmin()] for at in entries}
         return np.asarray(free & (labels == found.pop()) & (not found))

@@ -85,7 +85,7 @@ def _read_meshes(library: zipfile.ZipFile, member: str) -> list[Any]:
 def _part(triangles: Array, mesh: Any, budget: int, two_sided: bool) -> Part:
     material = getattr(mesh.visual, "material", None)
     colour = np.array(material.diffuse[:3]) / 255 if material else np.full(3, 0.8)
-    image = getattr(material, "image", None)
+    image: Any = getattr(material, "image", None)
     textured = image is not None and min(image.size) > 2 and mesh.visual.uv is not None
 
     vertices, faces = _weld(triangles.round(5))

@@ -7,8 +7,10 @@ import warnings
 from typing import Any
 
 from robot.errors import Unavailable
+from robot.simulation import PREFERRED_GL
 
 BACKENDS = {"linux": ["egl", "osmesa", "glfw"], "darwin": ["cgl", "glfw"]}
+REMEDY = "on Debian or Ubuntu, run: sudo apt-get install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri"
 
 
 def open_context(width: int, height: int) -> Any:
@@ -17,7 +19,7 @@ def open_context(width: int, height: int) -> Any:
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         backends = [backend for backend in backends if backend != "glfw"]  # it needs a screen
     failures = []
-    for backend in sorted(backends, key=lambda name: name != os.environ.get("MUJOCO_GL")):
+    for backend in sorted(backends, key=lambda name: name != PREFERRED_GL):
         platform = os.environ.get("PYOPENGL_PLATFORM")
         loaded = set(sys.modules)
         try:
@@ -33,7 +35,4 @@ def open_context(width: int, height: int) -> Any:
                     del sys.modules[name]
             if platform is None:
                 os.environ.pop("PYOPENGL_PLATFORM", None)
-    raise Unavailable(
-        f"The simulator found no OpenGL to draw with ({', '.join(failures)}); "
-        "on Debian or Ubuntu, run: sudo apt-get install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri"
-    )
+    raise Unavailable(f"The simulator found no OpenGL to draw with ({', '.join(failures)}); {REMEDY}")

@@ -7,10 +7,11 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from robot.errors import Unavailable
 from robot.geometry import Array
 from robot.sensors import Intrinsics
 from robot.simulation import shapes
-from robot.simulation.opengl import open_context
+from robot.simulation.opengl import REMEDY, open_context
 from robot.simulation.scene import COLLISION_ONLY, OVERHEAD, ROBOT
 
 NEAR, FAR = 0.05, 60.0
@@ -31,7 +32,10 @@ class Renderer:
         self._gl = open_context(width, height)
         model.vis.global_.offwidth, model.vis.global_.offheight = width, height
         model.vis.quality.offsamples = model.vis.quality.shadowsize = 0
-        self._context = mujoco.MjrContext(model, mujoco.mjtFontScale.mjFONTSCALE_50)
+        try:
+            self._context = mujoco.MjrContext(model, mujoco.mjtFontScale.mjFONTSCALE_50)
+        except mujoco.FatalError as error:
+            raise Unavailable(f"The simulator cannot draw with this OpenGL ({error}); {REMEDY}") from error
         self._release = weakref.finalize(self, _free, self._gl, self._context)
         mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self._context)
         self._context.readDepthMap = mujoco.mjtDepthMap.mjDEPTH_ZEROFAR

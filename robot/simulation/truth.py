@@ -5,7 +5,6 @@ from typing import Any
 import mujoco
 import numpy as np
 from PIL import Image, ImageDraw
-from scipy import ndimage
 
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, OCCUPIED, UNKNOWN, FloorMap
@@ -72,6 +71,8 @@ def true_floor(
     model: mujoco.MjModel, data: mujoco.MjData, robot: Pose, radius: float, swept: bool
 ) -> FloorMap:
     """OCCUPIED under whatever is in the robot's way, FREE where it can get to, and UNKNOWN elsewhere."""
+    from scipy import ndimage
+
     low, high = _extent(model, data)
     origin = (np.floor(low / RESOLUTION) - 4) * RESOLUTION
     columns, rows = (np.ceil((high - origin) / RESOLUTION).astype(int) + 4).tolist()

@@ -1,6 +1,6 @@
 """What Errand relies on from every robot.
 
-A driver joins by adding a factory to DRIVERS. Its robot must start at rest, with half a metre clear around it.
+A driver joins by adding a factory to DRIVERS. Its robot must start at rest, half a metre from anything.
 """
 
 import math

@@ -24,7 +24,8 @@ def zipped(files):
 
 
 # A wedge whose point faces the front, which is +z in a library.
-WEDGE = "mtllib w.mtl\nusemtl red\nv -1 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\nf 1 2\n"
+WEDGE = "mtllib w.mtl\nusemtl red\nv -1 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 3\n"
+WEDGE += "f 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\nf 1 2\n"
 LIBRARY = zipped(
     {
         "PluginFurnitureCatalog.properties": "id#1=Test#wedge\nmodel#1=/w/w.obj\ncreator#1=Zoë\n".encode(
@@ -108,8 +109,8 @@ def test_an_archive_cannot_choose_where_it_is_written(upstream, tmp_path):
 @pytest.mark.skipif(not shutil.which("sh"), reason="the stand-ins for apt are shell scripts")
 def test_empty_apt_lists_are_refreshed_without_root(upstream, tmp_path, monkeypatch):
     scripts = {
-        "apt-get": 'case "$*" in *Lists=*update) : > listed;; *Lists=*download*) test -f listed && : > f.deb;; '
-        "*) exit 100;; esac",
+        "apt-get": 'case "$*" in *Lists=*update) : > listed;; '
+        "*Lists=*download*) test -f listed && : > f.deb;; *) exit 100;; esac",
         "dpkg": f'd="$3/{furniture.PACKAGE_FOLDER}"; mkdir -p "$d"; printf debian > "$d/Scopia.sh3f"',
     }
     (tmp_path / "bin").mkdir()
