@@ -136,6 +136,8 @@ class VoiceLoop:
                 log.warning("I could not make that out (%s).", error)
 
     def _consider(self, utterance: Utterance, text: str, ended: float) -> None:
+        if not utterance.clear and self._attention.after_name(text) is None:
+            return
         command = self._attention.take(text, ended - len(utterance.sound) / RATE, ended)
         if command == "":
             self.push_to_talk()

@@ -20,10 +20,6 @@ def to_pcm(sound: Sound) -> bytes:
     return (np.clip(sound, -1, 1) * 32767).astype("<i2").tobytes()
 
 
-def from_pcm(pcm: bytes) -> Sound:
-    return np.frombuffer(pcm, "<i2").astype(np.float32) / np.float32(32768)
-
-
 def onnx_session(path: Path, threads: int) -> "InferenceSession":
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
