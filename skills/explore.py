@@ -63,7 +63,7 @@ def _outline_of(context: Context, room: str) -> Array:
     place = context.memory.places.named(room) or find_room(context, room)
     if place.polygon is None:
         raise TaskFailed(
-            wording.sentence(f"{wording.room(place.name)} is a spot, not a room that I can explore")
+            wording.sentence(f"{wording.the_place(place.name)} is a spot, not a room that I can explore")
         )
     return place.polygon
 
@@ -90,7 +90,7 @@ def _summary(context: Context, area: float, room: str | None, finished: bool) ->
     objects, places = context.memory.objects.all(), context.memory.places
     if place := places.named(room) if room else None:
         objects = [known for known in objects if known.room == place.name]
-        opening = f"I have explored {wording.room(place.name)}"
+        opening = f"I have explored {wording.the_place(place.name)}"
     else:
         rooms = wording.counted(len(places.rooms()), "room")
         opening = f"I have explored {area:.0f} square metres in {rooms}"

@@ -72,7 +72,7 @@ def find_room(context: Context, phrase: str) -> Place:
 
 
 def _go_to_place(context: Context, place: Place) -> Outcome:
-    name = wording.room(place.name)
+    name = wording.the_place(place.name)
     if place.polygon is None:
         return _go_to_spot(context, name, place.position, place.yaw)
     go_to_point(context.require_body(), name, place.position, within=1.0)

@@ -12,5 +12,5 @@ def status(context: Context) -> Outcome:
     if pose is None:
         return Outcome("I have not mapped anything yet, and I am holding nothing.")
     room = context.memory.places.room_at(pose.xy)
-    where = f"in {wording.room(room.name)}, " if room else ""
+    where = f"in {wording.the_place(room.name)}, " if room else ""
     return Outcome(f"I am {where}at ({pose.x:.1f}, {pose.y:.1f}) on my map, and holding nothing.")
