@@ -6,17 +6,17 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from robot.geometry import Array, Pose
+from robot.geometry import Array
 from robot.mapping.floor_map import FREE, UNKNOWN, FloorMap
+from robot.mapping.rooms_furniture import with_furniture
 from robot.mapping.rooms_merging import label_rooms
 from robot.mapping.rooms_walls import main_direction, open_floor, wall_extensions
 
-# Metres, and square metres.
+# Metres.
 FINEST_CELL = 0.04
 STANDING_ROOM = 0.45
-LARGEST_FURNITURE = 7.0
 WIDEST_CORRIDOR = 2.2
-MARGIN = 4  # cells
+MARGIN = 40  # cells; space for the furniture around a room's floor
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def split_rooms(floor_map: FloorMap) -> list[Room]:
         if not clearance[window][own].any():
             continue
         others = (labels[window] > 0) & ~own
-        whole = _with_furniture(own, others, direction, grid.resolution)
+        whole = with_furniture(own, others, grid.cells[window] != UNKNOWN, direction, grid.resolution)
         labels[window][whole] = index + 1
         clear = clearance[window] * own
         standing = np.argwhere(clear >= min(STANDING_ROOM, clear.max()))
@@ -70,8 +70,8 @@ def split_rooms(floor_map: FloorMap) -> list[Room]:
 
 
 def _working_copy(floor_map: FloorMap) -> FloorMap:
-    """Cropped to the floor with a margin around it, and no finer than is useful."""
-    x, y, width, height = cv2.boundingRect((floor_map.cells == FREE).astype(np.uint8))
+    """Cropped to what is known, with a margin around it, and no finer than is useful."""
+    x, y, width, height = cv2.boundingRect((floor_map.cells != UNKNOWN).astype(np.uint8))
     cells, resolution = floor_map.cells[y : y + height, x : x + width], floor_map.resolution
     origin = np.array(floor_map.origin) + np.array([x, y]) * resolution
     if (factor := int(np.ceil(FINEST_CELL / resolution - 1e-6))) > 1:
@@ -80,25 +80,6 @@ def _working_copy(floor_map: FloorMap) -> FloorMap:
         resolution *= factor
     origin -= MARGIN * resolution
     return FloorMap(np.pad(cells, MARGIN, constant_values=UNKNOWN), resolution, (origin[0], origin[1]))
-
-
-def _with_furniture(own: Array, others: Array, direction: float, resolution: float) -> Array:
-    """Add the bites that furniture along the walls takes out of the room's rectangle."""
-    square = np.ones((5, 5), np.uint8)
-    body = cv2.morphologyEx(own.astype(np.uint8), cv2.MORPH_OPEN, square)
-    if not body.any():
-        return own
-    along_walls = Pose(yaw=-direction).apply(np.argwhere(body)[:, ::-1])
-    (left, low), (right, high) = along_walls.min(axis=0), along_walls.max(axis=0)
-    corners = Pose(yaw=direction).apply(np.array([[left, low], [right, low], [right, high], [left, high]]))
-    box = cv2.fillConvexPoly(np.zeros(own.shape, np.uint8), np.rint(corners).astype(np.int32), 1)
-    bites = cv2.morphologyEx(box & ~own, cv2.MORPH_OPEN, square)
-    count, pieces = cv2.connectedComponents(bites, connectivity=4)
-    sizes, foreign = np.bincount(pieces.ravel()), np.bincount(pieces[others], minlength=count)
-    furniture = (sizes * resolution**2 <= LARGEST_FURNITURE) & (foreign <= 0.1 * sizes)
-    furniture[0] = False
-    whole = cv2.morphologyEx((own | furniture[pieces]).astype(np.uint8), cv2.MORPH_CLOSE, square)
-    return np.asarray(own | ((whole > 0) & (cv2.dilate(others.astype(np.uint8), square) == 0)))
 
 
 def _outline(room: Array, others: Array) -> Array:

@@ -12,14 +12,18 @@ import numpy as np
 from scipy import ndimage
 
 from robot.geometry import Array
-from robot.mapping.rooms_walls import LEAST_WIDTH, WALL_THICKNESS, WIDEST_OPENING
+from robot.mapping.rooms_walls import LEAST_WIDTH, WIDEST_OPENING
 
 # Metres, and square metres.
 LEAST_AREA = 1.2
-LEAST_WALL = 0.35
+JAMBS = 0.2
+LEAST_WALL = 0.3
+THICKEST_WALL = 0.7
 WALL_PER_OPENING = 0.5
+PLAIN_DOOR = (0.6, 1.1)
 WIDEST_DOOR = 1.7
-LARGE_AREA = 6.0  # more than furniture fences off
+NOOK_AREA = 3.0  # furniture often fences off this much
+LARGE_AREA = 6.0  # and seldom this much
 
 
 @dataclass
@@ -36,10 +40,19 @@ class _Border:
         self.width = max(self.width, other.width)
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        """Wide ways are judged first, so that a door is judged between two whole rooms."""
-        on_wall_line = self.extension > self.opening / 2
-        return on_wall_line, self.wall / self.opening if on_wall_line else -self.width
+    def is_on_wall_line(self) -> bool:
+        return self.extension > self.opening / 2
+
+    @property
+    def is_like_a_door(self) -> bool:
+        return PLAIN_DOOR[0] <= self.opening <= PLAIN_DOOR[1] and (self.is_on_wall_line or self.wall >= JAMBS)
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The likeliest doors are judged last, when the rooms on both sides are whole."""
+        if self.is_like_a_door or self.is_on_wall_line:
+            return 1 + self.is_like_a_door, self.wall / self.opening
+        return 0, -self.width
 
 
 @dataclass
@@ -73,14 +86,21 @@ def label_rooms(floor: Array, extensions: Array, resolution: float) -> Array:
 
 
 def _is_door(border: _Border, first: _Piece, second: _Piece) -> bool:
-    if not (first.is_room_sized and second.is_room_sized) or border.width > WIDEST_OPENING:
+    if (
+        not (first.is_room_sized and second.is_room_sized)
+        or min(border.width, border.opening) > WIDEST_OPENING
+    ):
         return False
-    if border.wall >= max(LEAST_WALL, WALL_PER_OPENING * border.opening):
+    smaller, narrower = min(first.area, second.area), min(first.width, second.width)
+    opens_out = border.is_like_a_door and narrower >= 1.25 * border.opening
+    if opens_out and (smaller >= NOOK_AREA or border.wall >= LEAST_WALL):
+        return True
+    if border.wall >= max(LEAST_WALL * (1 + (smaller < NOOK_AREA)), WALL_PER_OPENING * border.opening):
         return True
     # The mouth of a corridor, or a door in a thick wall.
     return (
         border.opening <= WIDEST_DOOR
-        and min(first.area, second.area) >= LARGE_AREA
+        and smaller >= LARGE_AREA
         and max(first.width, second.width) >= 2.5 * border.width
     )
 
@@ -155,7 +175,11 @@ def _borders(
     apart = np.hypot(*(sources[0] - sources[1]))
     opening = floor[one] & floor[two]
     # Across a wall the two floors lie on opposite sides; at the end of an opening they lie side by side.
-    wall = ~opening & (apart >= np.maximum(0.9 * depth, 2)) & ((apart - 1) * resolution <= WALL_THICKNESS)
+    thickness = (apart - 1) * resolution
+    through = ~opening & (apart >= np.maximum(0.9 * depth + 0.8, 2)) & (thickness <= THICKEST_WALL)
+    # What is thicker than this building's usual wall may be furniture, and counts for less.
+    usual = np.percentile(thickness[through], 40) if through.any() else 0.0
+    wall = through * np.interp(thickness - usual, (0.1, 0.35), (1, 0))
     pairs = np.sort([labels[one], labels[two]], axis=0).astype(np.int64)
     keys, index = np.unique(pairs[0] * labels.size + pairs[1], return_inverse=True)
     lengths = [
