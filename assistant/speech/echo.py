@@ -1,8 +1,8 @@
 """Takes the loudspeaker's sound out of the microphone's.
 
-WebRTC's canceller is made for calls, and mutes a short word that is said over the loudspeaker: the very "stop"
-that matters. This one subtracts instead. It fits the room afresh for every block, on the last two seconds, so
-it needs no time to learn, and recovers by itself when the robot moves or a device drops samples.
+WebRTC's canceller is made for calls, and mutes a short word that is said over the loudspeaker: the very
+"stop" that matters. This one subtracts instead. It fits the room afresh for every block, on the last two
+seconds, so it needs no time to learn, and recovers when the robot moves or a device drops samples.
 """
 
 import numpy as np
