@@ -12,7 +12,6 @@ from assistant.exchange import Exchange
 from assistant.language.cleaning import printable
 from assistant.language.focus import Call, Focus
 from assistant.language.interpreter import Interpretation, Interpreter
-from assistant.language.phrases import content_words
 from assistant.language.stop import is_stop, opens_with_stop
 from assistant.llm.agent import open_agent
 from assistant.llm.settings import AgentSettings
@@ -83,21 +82,11 @@ class Assistant:
         reading = self._interpreter.interpret(exchange.said, focus, with_photo=bool(request.task.photos))
         focus.question = None
         self._take_back(reading, request)
-        notice = None
-        teaches_photo = bool(request.task.photos) and any(
-            intent.tool == "teach" for intent in reading.intents
-        )
-        if self._agent and not reading.answers and not teaches_photo:
-            words = None if listener.words is _DEAF.words else listener.words
-            result = self._agent.run(exchange, reading, self._log.recent(request.user), words)
-            if isinstance(result, Reply):
-                return result
-            notice = f"{result} I read your request without it."
-        note = " ".join(filter(None, [notice, reading.reply]))
-        if reading.intents:
-            return exchange.run_all(reading.intents, note)
-        exchange.question = reading.question
-        return Reply(note, "declined" if reading.declined else "succeeded")
+        teaches_photo = bool(request.task.photos) and any(step.tool == "teach" for step in reading.intents)
+        if self._agent is None or reading.answers or teaches_photo:
+            return exchange.carry_out(reading)
+        words = None if listener.words is _DEAF.words else listener.words
+        return self._agent.run(exchange, reading, self._log.recent(request.user), words)
 
     def _take_back(self, reading: Interpretation, request: Request) -> None:
         """ "No, the bedroom" and "don't go in there" end what this person asked for before."""
@@ -107,7 +96,7 @@ class Assistant:
         for other in earlier:
             doing = other.doing
             if replaces or (
-                doing and any(_forbids(call, Call(**doing.to_json())) for call in reading.forbidden)
+                doing and any(call.covers(Call(**doing.to_json())) for call in reading.forbidden)
             ):
                 other.cancel()
 
@@ -144,10 +133,3 @@ class Assistant:
             self._log.add(exchange.request.user, turn, exchange.focus.model_dump_json())
         except ErrandError as error:  # the work is done, and its reply must not be lost
             exchange.request.task.report(f"I could not save this conversation. {error}")
-
-
-def _forbids(forbidden: Call, doing: Call) -> bool:
-    named = content_words(" ".join(forbidden.phrases())) - {"there", "that"}
-    if named:
-        return bool(named & content_words(" ".join(doing.phrases())))
-    return forbidden.tool in (doing.tool, "take") or not forbidden.tool

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from assistant.language.answers import which_question
 from assistant.language.focus import Call, Focus, Question
+from assistant.language.interpreter import Interpretation
 from assistant.language.phrases import content_words, head
 from assistant.reply import Reply
 from memory.known import KnownObject
@@ -12,7 +13,7 @@ from skills.outcome import Choice, Outcome, Status
 from tools.intents import Count, Intent, make_intent
 from tools.toolbox import Request, summary
 
-_THE_OTHER = re.compile(r"(?:the other|another) (?P<noun>.+)")
+_THE_OTHER = re.compile(r"(?:the other|another) (?P<noun>(?!(?:side|end|part|corner|room)\b).+)")
 
 
 class Exchange:
@@ -23,9 +24,10 @@ class Exchange:
         self.steps: list[tuple[Intent, Outcome]] = []
         self.question: Question | None = None
 
-    def run_all(self, intents: Sequence[Intent], note: str | None = None) -> Reply:
-        """Run each in turn, up to the first that does not succeed."""
-        texts = [note] if note else []
+    def carry_out(self, reading: Interpretation, notice: str = "") -> Reply:
+        """Run each intent in turn, up to the first that does not succeed."""
+        texts = [text for text in (notice, reading.reply) if text]
+        intents, self.question = reading.intents, reading.question
         for at, intent in enumerate(intents):
             later = intents[at + 1 :]
             outcome = self.run(intent, later)
@@ -36,7 +38,7 @@ class Exchange:
                 return self.reply(" ".join(texts), outcome.status, later)
             if later:
                 self.request.task.report(outcome.reply)
-        return self.reply(" ".join(texts), "succeeded")
+        return self.reply(" ".join(texts), "declined" if reading.declined else "succeeded")
 
     def run(self, intent: Intent, later: Sequence[Intent] = ()) -> Outcome:
         """Run one step. If it asks which thing was meant, `later` waits with it for the answer."""
@@ -69,15 +71,17 @@ class Exchange:
 
     def _the_others(self, phrase: str) -> Outcome:
         """All of this kind but the one that the last reply was about, as choices."""
+        from skills.choices import MAX_CHOICES, target_for
+
         noun = _THE_OTHER.sub(r"\g<noun>", phrase)
         counted = self.request.run(Count(target=noun))
         if not counted.objects:
             return Outcome(counted.reply, "failed" if counted.status == "succeeded" else counted.status)
         last = next((known.id for known in counted.objects if known.id in self.focus.objects[:1]), None)
-        others = tuple(known for known in counted.objects if known.id != last)
+        others = tuple(known for known in counted.objects if known.id != last)[:MAX_CHOICES]
         if not others:
             return Outcome(f"I know of no other {noun}.", "failed")
-        choices = [Choice(_described(known), f"{known.label} #{known.id}") for known in others]
+        choices = [Choice(_described(known, others), target_for(known)) for known in others]
         return Outcome(which_question([], phrase, choices).text, "declined", others, choices=tuple(choices))
 
     def _obvious_choice(self, about: str, outcome: Outcome, *, asked_for_other: bool) -> Choice | None:
@@ -114,6 +118,8 @@ def _ambiguous_phrase(call: Call, outcome: Outcome) -> str | None:
     return max(open_phrases, key=fit, default=None)
 
 
-def _described(known: KnownObject) -> str:
+def _described(known: KnownObject, among: Sequence[KnownObject]) -> str:
     noun = known.name or " ".join(filter(None, ["the", known.colour, known.label]))
-    return f"{noun} in the {known.room}" if known.room else f"{noun} #{known.id}"
+    has_twin = sum((other.colour, other.room) == (known.colour, known.room) for other in among) > 1
+    where = f" in the {known.room}" if known.room else ""
+    return noun + where + (f" at ({known.position[0]:.1f}, {known.position[1]:.1f})" if has_twin else "")

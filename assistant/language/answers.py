@@ -31,15 +31,6 @@ _ORDINALS = [
     "eighth|8th",
 ]
 _COUNTING = ["one", "two", "three", "four", "five", "six", "seven", "eight"]
-_SAME = {
-    "sofa": "couch",
-    "fridge": "refrigerator",
-    "television": "tv",
-    "telly": "tv",
-    "mug": "cup",
-    "lounge": "living",
-    "gray": "grey",
-}
 
 
 def answer(question: Question, text: str) -> list[Call] | Question | None:
@@ -121,12 +112,9 @@ def _by_position(choices: list[Choice], text: str) -> list[Choice]:
 
 
 def _by_description(question: Question, text: str) -> list[Choice]:
-    def plain(phrase: str) -> set[str]:
-        return {_SAME.get(word, word) for word in content_words(phrase)}
-
-    described = [plain(choice.description) for choice in question.choices]
+    described = [content_words(choice.description) for choice in question.choices]
     shared = set.intersection(*described) if len(described) > 1 else set()
-    scores = [len(plain(text) & (found - shared)) for found in described]
+    scores = [len(content_words(text) & (found - shared)) for found in described]
     return [
         choice for choice, score in zip(question.choices, scores, strict=True) if score == max(scores) > 0
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from assistant.language import vocabulary as words
 from assistant.language.courtesy import bare, without_asides
+from assistant.language.stop import is_stop
 
 _LINK = re.compile(
     r"(?P<correction>(?:no(?= (?:[,.]|no|wait|sorry|i|the|my|a|to|not|go|bring|find|turn|left|right)\b| [,.]|$)|nope|oops"
@@ -21,6 +22,12 @@ _NEGATION = re.compile(
     r"(?:(?:you )?(?:do|must|should|need|can|may|better) not(?: ever| need to| have to| want to| bother(?: to)?| you dare)?"
     r"|never(?: ever)?|not(?: to)?(?= \w+ )|(?:there is )?no need to|i (?:do not|no longer) (?:want|need)(?: you to)?|avoid(?= \w+ing)"
     r"|i would rather you did not|try not to|no(?= \w+ing)|instead of(?= \w+ing)|rather than) (?P<rest>.+)"
+)
+_TAKEN_BACK = re.compile(
+    r"(?<=\w)(?: [,.])*(?: (?:actually|no|wait|scratch that|i changed my mind)(?: [,.])*)+(?<!actually)(?<!wait)$"
+)
+_RULED_OUT = re.compile(
+    r" (?:instead of|rather than) (?:to |on |in )?(?:the|my|an?) [^,.]+?(?= (?:[,.]|and|then|to|from)(?: |$)|$)"
 )
 _FRESH_START = re.compile(
     r"(?:can|could|would|will) you \w|(?:do not|i (?:want|need|would like) you to) |i (?:am|want|need|think) "
@@ -54,15 +61,19 @@ class Clause:
 
 def split_clauses(text: str) -> list[Clause]:
     clauses: list[Clause] = []
-    for link, piece in _pieces(without_asides(text)):
+    for link, piece in _pieces(_TAKEN_BACK.sub(" . cancel", _RULED_OUT.sub("", without_asides(text)))):
         body = bare(piece)
         if link.endswith("after"):
             verb, space, rest = body.partition(" ")
             body = words.BASE_FORMS.get(verb, verb) + space + rest
-        if negation := _NEGATION.fullmatch(body) or _NEGATION.fullmatch(piece):
+        if is_stop(body) and not body.startswith("do not"):
+            clauses.append(Clause(body, link))
+        elif negation := _NEGATION.fullmatch(body) or _NEGATION.fullmatch(piece):
             clauses.append(Clause(bare(negation["rest"]), link, negated=True))
         elif clauses and _continues(clauses[-1], link, body):
             joint = " " if link in ("comma", "end") and body.split()[0] in words.PREPOSITIONS else " and "
+            if link == "comma" and clauses[-1].text.startswith("which") and " or " in body:
+                joint = ", "
             clauses[-1] = replace(clauses[-1], text=clauses[-1].text + joint + body)
         else:
             # "Don't take the cup and put it away" forbids both.
@@ -88,11 +99,13 @@ def _continues(previous: Clause, link: str, body: str) -> bool:
     """Whether this is more of the last clause's list or phrase."""
     if link not in ("and", "comma", "then", "end") or opens_a_clause(body):
         return False
-    if previous.negated and link != "and":
+    if (previous.negated and link != "and") or not previous.text:
         return False
     first = body.split()[0]
     is_phrase = first in words.DETERMINERS | words.PREPOSITIONS | words.NUMBER_WORDS | {"back", "which"}
     is_phrase = is_phrase or first[0].isdigit() or not words.HOUSEHOLD.isdisjoint(body.split())
+    if previous.text.split()[0] in _GOING:  # "go to the kitchen and juggle" names one place
+        return is_phrase or body in ("home", "there")
     return " " in previous.text and (
         is_phrase or link in ("and", "then") or (link == "comma" and " " not in body)
     )
@@ -155,6 +168,15 @@ def _starts_unmarked(before: list[str], ahead: str) -> bool:
         return before[-1] not in words.word_set("me know us out remember to idea see check wonder")
     if word == "to":  # "go to the kitchen to get a cup"
         purpose = following in words.VERBS and (third in _OBJECT_START or following not in words.HOUSEHOLD)
+        if so_far[0] in ("pick", "take", "grab", "get") and following in (
+            "put",
+            "place",
+            "move",
+            "bring",
+            "set",
+            "throw",
+        ):
+            return True
         return so_far[0] in _GOING and len(so_far) > 2 and purpose and following != "back"
     if so_far[0] in words.QUESTION_WORDS | words.AUXILIARIES and so_far[:2] != ["do", "not"]:
         return False

@@ -46,7 +46,7 @@ _REWRITES = [
         (r"\bthank you\b", "thanks"),
         (r"\b(bed|bath|rest) room\b", r"\1room"),
         # Slips that happen to be English words, where no English sentence would have them.
-        (r"(^|, |\band |\bthen |\bplease |\bcan you )(?:got|g|fo|ho) to\b(?= the| my)", r"\1go to"),
+        (r"(^|, |\band |\bthen |\bplease |\bcan you )(?:got|g[a-z]?|[fhbv]o) to\b(?= the| my)", r"\1go to"),
         (r"(^|\band |\bthen |\bplease |\bcan you )(?:fine|fin|fund|fid|fond)\b(?= the| my| a)", r"\1find"),
         (r"\b(?:brig|brin|bing|brink|bting)\b(?= me\b| the| my| it\b)", "bring"),
         (r"^(?:were|wear|whee) (is|are)\b", r"where \1"),

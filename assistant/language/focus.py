@@ -4,8 +4,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from assistant.language.phrases import is_place, is_room
+from assistant.language.phrases import content_words, is_place, is_room
 from skills.outcome import Choice
+
+# What stands in a call for a part that the user must be asked for.
+UNKNOWN_THING = "what"
+UNKNOWN_PLACE = "where"
 
 
 class Call(BaseModel):
@@ -33,6 +37,12 @@ class Call(BaseModel):
         ]
         return [*self.args.get("targets", []), *(phrase for phrase in named if phrase)]
 
+    def covers(self, other: "Call") -> bool:
+        """Whether to forbid this call is to forbid the other."""
+        if named := content_words(" ".join(self.phrases())) - {"there"}:
+            return bool(named & content_words(" ".join(other.phrases())))
+        return self.tool in (other.tool, "take", "")
+
 
 class Question(BaseModel):
     """What the robot asked, and the steps that wait for the answer."""
@@ -49,6 +59,7 @@ class Focus(BaseModel):
     model_config = ConfigDict(extra="ignore")
 
     things: list[str] = []  # "it", "them"
+    earlier_thing: str | None = None  # with "it", the pair in "which is bigger?"
     place: str | None = None
     latest: str | None = None  # "there": the thing or place named last
     holding: str | None = None
@@ -58,7 +69,7 @@ class Focus(BaseModel):
 
     def note(self, call: Call) -> None:
         """Let later words refer to what this step names."""
-        phrases = [phrase for phrase in call.phrases() if phrase != "me"]
+        phrases = [phrase for phrase in call.phrases() if phrase not in ("me", UNKNOWN_THING, UNKNOWN_PLACE)]
         if call.tool not in ("stop", "status", "show_map"):
             self.last = call
         if call.tool in ("pick_up", "take"):
@@ -67,10 +78,12 @@ class Focus(BaseModel):
             self.holding = None
         if not phrases:
             return
-        self.latest = call.args.get("destination") or phrases[0]
+        self.latest = call.args["destination"] if call.args.get("destination") in phrases else phrases[0]
         if is_place(self.latest) or call.tool in ("navigate_to", "put_down", "name_place"):
             self.place = self.latest
         if call.tool == "navigate_to" and self.things and is_place(phrases[0]):
             return
         if call.tool not in ("put_down", "name_place", "explore") and not is_room(phrases[0]):
+            if self.things and self.things[-1] not in phrases:
+                self.earlier_thing = self.things[-1]
             self.things = list(call.args.get("targets", phrases[:1]))

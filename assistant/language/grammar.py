@@ -7,6 +7,7 @@ from dataclasses import replace
 from assistant.language import vocabulary as words
 from assistant.language.courtesy import bare
 from assistant.language.meanings import Meaning, meanings
+from assistant.language.phrases import is_place, is_room
 from assistant.language.rules import asking, carrying, limits, moving, remarks, searching, teaching
 from assistant.language.rules.rulebook import Reading
 from assistant.language.steps import ABILITIES, Act, Chat, Refusal, Step, act, cannot
@@ -18,32 +19,38 @@ NOT_UNDERSTOOD = Refusal(f"I did not understand that. {ABILITIES}", understood=F
 # Cosines to the nearest example. A motion between the two is offered, and waits for a yes.
 LIKELY = 0.6
 CERTAIN = 0.85
+FOR_A_QUESTION = 0.75
+_ASKING = ("where is", "count")
 
+_TO_THE_USER = {
+    "me": "you",
+    "us": "you",
+    "my": "your",
+    "our": "your",
+    "i": "you",
+    "your": "my",
+    "yourself": "myself",
+}
 _BOOKS = (limits, asking, teaching, moving, searching, carrying)
 
 
 def read_by_rule(clause: str) -> Reading:
+    if not clause:
+        return None
     if is_stop(clause):
         return [act("stop")]
     if meaning := meanings().exactly(clause):
         return _steps_for(meaning, clause)
     if indirect := asking.INDIRECT.match(clause):
         question = clause[indirect.end() :]
-        return (
-            asking.rules.read(question)
-            or ((meaning := meanings().exactly(question))
-            and _steps_for(meaning, question))
+        return asking.rules.read(question) or (
+            (meaning := meanings().exactly(question)) and _steps_for(meaning, question)
         )
     for book in _BOOKS:
         if steps := book.rules.read(clause):
             return steps
-    verb = clause.split()[0]
-    if verb in words.BEYOND_VERBS and not re.match(r"\w+ (?:is|are|was)\b", clause):
-        return [
-            cannot("do that")
-            if verb in words.HOUSEHOLD or verb in ("make", "use")
-            else cannot(f"{verb} things" if " the " in clause else "do that")
-        ]
+    if clause.split()[0] in words.BEYOND_VERBS and not re.match(r"\w+ (?:is|are|was)\b|call me", clause):
+        return [_beyond(clause)]
     return remarks.rules.read(clause)
 
 
@@ -54,6 +61,8 @@ def read_clause(clause: str) -> Sequence[Step]:
 
 
 def read_by_meaning(clause: str) -> Sequence[Step]:
+    if re.fullmatch(r"(?:the )?(?:\w+ room|\w+)", clause) and is_room(clause):
+        return [Act("navigate_to", {"target": clause}, sure=False)]
     whole = meanings().nearest(clause)
     if whole and whole.score >= CERTAIN:
         return _steps_for(whole, clause)
@@ -63,18 +72,30 @@ def read_by_meaning(clause: str) -> Sequence[Step]:
 
 
 def _with_a_known_verb(clause: str) -> Reading:
-    """Read "amble over to the couch" as "go to the couch", if that is what its opening resembles."""
+    """Read "saunter over to the couch" as "go to the couch", if that is what its opening resembles."""
     parts = re.fullmatch(r"(?P<opening>.+?) (?P<rest>(?:the|my|an?|some|our) .+)", clause)
-    if not parts or len(parts["opening"].split()) > 6:
+    opening = parts["opening"].split() if parts else []
+    if not parts or len(opening) > 6 or not words.HOUSEHOLD.intersection(parts["rest"].split()):
         return None
+    is_order = (words.SUBJECTS | words.AUXILIARIES | words.QUESTION_WORDS | words.DETERMINERS).isdisjoint(
+        opening
+    )
     meaning = meanings().nearest_opening(parts["opening"])
-    if meaning is None or meaning.score < LIKELY:
+    if meaning is None or meaning.score < (FOR_A_QUESTION if meaning.name in _ASKING else LIKELY):
+        heads_somewhere = is_order and opening[-1] in ("to", "toward", "towards") and is_place(parts["rest"])
+        meaning = Meaning("go to", score=LIKELY) if heads_somewhere else None
+    if meaning is None or not (is_order or meaning.name == "where is"):
         return None
     if meaning.name == "beyond":
-        return [cannot("do that")]
+        return [_beyond(clause)]
     steps = read_by_rule(bare(f"{meaning.name} {parts['rest']}")) or ()
-    sure = meaning.score >= CERTAIN or meaning.name in ("where is", "count")
+    sure = meaning.score >= CERTAIN or meaning.name in _ASKING
     return [replace(step, sure=sure) if isinstance(step, Act) else step for step in steps]
+
+
+def _beyond(clause: str) -> Refusal:
+    tokens = [_TO_THE_USER.get(word, word) for word in clause.split()]
+    return cannot(" ".join(tokens) if len(tokens) <= 8 and "quoted_" not in clause else "do that")
 
 
 def _steps_for(meaning: Meaning, clause: str) -> list[Step]:

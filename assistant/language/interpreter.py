@@ -9,11 +9,11 @@ from assistant.language.answers import answer
 from assistant.language.clauses import Clause, opens_a_clause, split_clauses
 from assistant.language.cleaning import Sentence, clean
 from assistant.language.corrections import corrected_call
-from assistant.language.focus import Call, Focus, Question
+from assistant.language.focus import UNKNOWN_PLACE, UNKNOWN_THING, Call, Focus, Question
 from assistant.language.grammar import LIKELY, NOT_UNDERSTOOD, read_by_meaning, read_by_rule, read_clause
 from assistant.language.meanings import meanings
 from assistant.language.phrases import core, noun_phrase
-from assistant.language.plan import UNKNOWN_PLACE, UNKNOWN_THING, Plan
+from assistant.language.plan import Plan
 from assistant.language.spelling import english
 from assistant.language.steps import ABILITIES, Act, Chat, Refusal, Remark, Step, act
 from assistant.language.stop import is_stop
@@ -40,6 +40,7 @@ class Interpretation:
     reply: str | None = None
     declined: bool = False
     understood: bool = True  # False when a language model might do better
+    beyond: bool = False  # it asks for what the robot cannot do
     question: Question | None = None  # set when the reply asks for something
     answers: bool = False  # it is the answer to the robot's question
     corrects: bool = False  # it takes the place of the user's last request
@@ -140,11 +141,18 @@ class _Reader:
             r"^(?:enter|go (?:through|into|in|near|past)|pass|cross)\b", text
         ):
             self._readings.append([Refusal(f"I can't promise to keep out of a place. {ABILITIES}")])
-        elif self._plan().calls and not steps and re.search(r"\bone\b", text):
-            if len(core(next(iter(self._plan().calls[-1].phrases()), "")).split()) <= 2:
-                self._readings.append([Refusal("Tell me which one you do want.", understood=False)])
+        elif not steps and re.search(r"\bone\b", text) and self._names_only_a_kind():
+            self._readings.append([Refusal("Tell me which one you do want.", understood=False)])
         calls = [Call(tool=step.tool, args=step.args) for step in steps or () if isinstance(step, Act)]
         self._forbidden += calls or [Call(tool="", args={"target": text})]
+
+    def _names_only_a_kind(self) -> bool:
+        """True of "bring me a cup", which "not the red one" cannot narrow down."""
+        return any(
+            len(core(phrase).split()) <= 2
+            for call in self._plan().calls[-1:]
+            for phrase in call.phrases()[:1]
+        )
 
     def _vetted(self, step: Step) -> Step:
         """ "This is Anna" teaches a face, and "this is silly" does not."""
@@ -179,7 +187,9 @@ class _Reader:
         if refusals := [step for step in steps if isinstance(step, Refusal)]:
             refusal = max(refusals, key=lambda step: step.understood)
             reply = refusal.reply + (" I have done no part of this request." if plan.calls else "")
-            return Interpretation(reply=reply, declined=True, understood=refusal.understood)
+            return Interpretation(
+                reply=reply, declined=True, understood=refusal.understood, beyond=refusal.beyond
+            )
         if not plan.calls:
             plan = self._plan(with_hints=True)
         chats = [step.reply for step in steps if isinstance(step, Chat)]

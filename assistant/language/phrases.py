@@ -24,15 +24,34 @@ NEAR = (
 ON = r"on top of|on to|onto|on|upon|atop|inside of|inside|into|in to|in|within"
 RELATION = r"underneath|under|beneath|below|behind|between|above"
 
+_SAME = {
+    "sofa": "couch",
+    "fridge": "refrigerator",
+    "television": "tv",
+    "telly": "tv",
+    "mug": "cup",
+    "cellphone": "phone",
+    "telephone": "phone",
+    "lounge": "living",
+    "gray": "grey",
+}
 _RELATIVE = re.compile(
     r" (?:and )?(?:(?:that|which|who) (?:is|are|was|were|should be|you (?:can |will )?(?:find|see))"
     r"|(?:that |which )?(?:i|we|you) (?:have |just )?(?:left|put|keep|placed|dropped|saw|found|forgot))"
     r"(?: (?:located|placed|lying|sitting|standing))?(?= |$)| (?:located|placed|lying|sitting)(?= (?:on|in|near|next)\b)"
 )
 _REASON = re.compile(
-    r" (?:so (?:that )?(?:i|we|you|he|she|it)|because|cause|since (?:i|it|we)|as (?:i|it|we)|in order to"
+    r" (?:(?:that |which )?(?:i|we|you) (?:was|were|am|are|have been) \w+ing|(?:that |which )?(?:i|we) (?:bought|use|like|need)"
+    r"|so (?:that )?(?:i|we|you|he|she|it)|because|cause|since (?:i|it|we)|as (?:i|it|we)|in order to"
     r"|for (?:later|dinner|lunch|breakfast)|to (?:be \w+|use)\b)\b.*| (?:over |in )?there$| (?:anywhere|somewhere)\b"
     r"| (?:in|around) the (?:house|home|apartment|flat)$"
+)
+# An article that no preposition leads up to begins something else: "the kitchen unclog the sink".
+_LEADS = words.PREPOSITIONS | words.word_set(
+    "and or all both half nearest closest called named beneath besides alongside among than like up down"
+)
+_RUN_ON = re.compile(
+    rf"(?<!\S)(?!(?:{'|'.join(sorted(_LEADS))}|\w+ing) )\S+ (?:the|an?|my|your|him|them|me)(?: |$)"
 )
 _NOT_IN_A_PHRASE = (
     words.SUBJECTS
@@ -52,6 +71,8 @@ def noun_phrase(text: str) -> str | None:
             break
     tokens = text.split()
     if not 0 < len(tokens) <= 25 or not _NOT_IN_A_PHRASE.isdisjoint(tokens):
+        return None
+    if _RUN_ON.search(text):
         return None
     if text in PRONOUNS or tokens[0] == "another":
         return text
@@ -80,7 +101,12 @@ def split_list(text: str) -> list[str]:
         describing = (
             bool(last) and last[-1] in words.ADJECTIVES - words.SIDES and other.split()[0] in words.ADJECTIVES
         )
-        if open_pair or describing or other.startswith(("which ", "that is ")):
+        if (
+            open_pair
+            or describing
+            or other.startswith("pepper shaker")
+            or other.startswith(("which ", "that is "))
+        ):
             parts[-1] += f" and {other}"
         else:
             parts.append(other)
@@ -120,4 +146,5 @@ def content_words(text: str) -> set[str]:
         | {"one", "ones", "and", "it"}
     )
     tokens = re.findall(r"[^\W_]+", re.sub(r"['’]s\b", "", text.casefold()))
-    return {re.sub(r"(?<=[sxh])es$|(?<=\w\w[^s])s$", "", word) for word in tokens if word not in empty}
+    singular = (re.sub(r"(?<=[sxh])es$|(?<=\w\w[^s])s$", "", word) for word in tokens if word not in empty)
+    return {_SAME.get(word, word) for word in singular}

@@ -3,12 +3,10 @@
 import re
 
 from assistant.language import vocabulary as words
-from assistant.language.focus import Call, Focus
-from assistant.language.phrases import PRONOUNS, core, head
+from assistant.language.focus import UNKNOWN_PLACE, UNKNOWN_THING, Call, Focus
+from assistant.language.phrases import PRONOUNS, core, head, is_room
 from assistant.language.steps import Act, Remark
 
-UNKNOWN_THING = "what"
-UNKNOWN_PLACE = "where"
 _PICKING = ("take", "pick_up")
 
 
@@ -30,6 +28,8 @@ class Plan:
         args = dict(step.args)
         for name in ("destination", "source", "room"):
             if name in args:
+                if name == "destination" and "source" in args:  # "from one desk to the other"
+                    args[name] = self._with_noun(args[name], args["source"])
                 args[name] = self._place(args[name], args.get("object"))
         if "targets" in args:
             args["targets"] = [thing for phrase in args["targets"] for thing in self._things(phrase)]
@@ -40,14 +40,8 @@ class Plan:
         elif "target" in args:
             for thing in self._things(args["target"]):
                 self._append(step.tool, {"target": thing})
-        elif (
-            "question" in args
-            and len(self.focus.things) == 1
-            and not re.search(r"\b(?:the|an?|my)\b", args["question"])
-        ):
-            self._append(
-                step.tool, {"question": re.sub(r"\bit\b", lambda _: self.focus.things[0], args["question"])}
-            )
+        elif "question" in args:
+            self._append(step.tool, {"question": self._spelled_out(args["question"])})
         elif step.tool == "put_down" and self.calls and self.calls[-1].tool == "fetch":
             return  # a fetch ends by putting the thing down
         else:
@@ -67,6 +61,14 @@ class Plan:
                 args["source"] = self._whereabouts[args["object"]]
             calls.append(Call(tool=tool, args=args))
         return calls
+
+    def _spelled_out(self, question: str) -> str:
+        known = [thing for thing in (self.focus.earlier_thing, *self.focus.things) if thing]
+        if len(known) >= 2 and re.fullmatch(r"which(?: one| of them)? is (?:the )?\w+", question):
+            return f"{question}, {known[-2]} or {known[-1]}"
+        if known and not re.search(r"\b(?:the|an?|my)\b", question):
+            return re.sub(r"\bit\b", lambda _: known[-1], question)
+        return question
 
     def _add_trip(self, phrase: str) -> None:
         if (
@@ -88,8 +90,18 @@ class Plan:
             held = self.focus.holding is not None and _same(self.focus.holding, thing)
             if tool == "fetch" and picked:
                 at = self.calls.index(picked)
-                self.calls[at] = Call(tool="fetch", args=args | picked.args)
+                self.calls[at] = Call(
+                    tool="fetch", args=args | {k: v for k, v in picked.args.items() if k != "destination"}
+                )
                 self.focus.note(self.calls[at])
+            elif tool == "fetch" and "destination" in args and self._is_being_delivered(thing):
+                delivery = self.calls.pop().args  # "take it to the bedroom and put it on the bed"
+                room, spot = delivery["destination"], args["destination"]
+                self._append(
+                    "fetch",
+                    delivery
+                    | {"destination": f"{spot} in {room}" if is_room(room) and not is_room(spot) else spot},
+                )
             elif tool == "fetch" and "destination" in args and held:
                 self._append("put_down", {"destination": args["destination"]})
             else:
@@ -97,11 +109,16 @@ class Plan:
         if len(things) > 1:
             self.focus.things = things
 
+    def _is_being_delivered(self, thing: str) -> bool:
+        return any(call.tool == "fetch" and _same(call.args["object"], thing) for call in self.calls[-1:])
+
     def _just_picked(self) -> list[Call]:
         """The things taken since the robot last went anywhere, and not yet given a destination."""
         picked: list[Call] = []
         for call in self.calls:
-            if call.tool in _PICKING or (call.tool == "fetch" and "destination" not in call.args):
+            if call.tool in _PICKING or (
+                call.tool == "fetch" and call.args.get("destination") in (None, UNKNOWN_PLACE)
+            ):
                 picked.append(call)
             elif call.tool != "fetch":
                 picked = []

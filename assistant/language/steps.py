@@ -17,6 +17,7 @@ class Act:
 class Refusal:
     reply: str
     understood: bool = True  # False when the words were the trouble, and not the robot's abilities
+    beyond: bool = False  # no language model could help either
 
 
 @dataclass(frozen=True)
@@ -41,4 +42,4 @@ def act(tool: str, **args: Any) -> Act:
 
 
 def cannot(what: str) -> Refusal:
-    return Refusal(f"I can't {what}. {ABILITIES}")
+    return Refusal(f"I can't {what}. {ABILITIES}", beyond=True)

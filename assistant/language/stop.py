@@ -26,10 +26,14 @@ _AFTER = (
 _ONLY_STOP = re.compile(rf"(?:(?:{_BEFORE}) )*(?:{_STOP})(?: (?:{_STOP}|{_AFTER}))*")
 # "Stop, you are about to hit the cat": after an outright stop, the rest is rarely worth the wait.
 _OPENS_WITH_STOP = re.compile(
-    rf"(?:(?:{_BEFORE}|wait|whoa|woah) )*(?:s+t+o+p+|halt|freeze|abort|cancel)\b(?P<rest>.*)"
+    rf"(?:(?:{_BEFORE}|wait|whoa|woah) )*(?:s+t+o+p+|halt|freeze(?! the| my| an? | some)|abort|cancel)\b(?P<rest>.*)"
 )
+# "Stop by the kitchen" and "stop the dishwasher" are other requests. Any doubt counts as a stop.
 _NOT_A_HALT = re.compile(
-    r" (?:sign|signs|watch|(?:by|at|in|near|beside|next to|off) (?:the|my|a)|the (?:food|\w+ in))\b"
+    r" (?:signs?|(?:by|at|in|near|beside|next to|off at) (?:the|my|a))\b"
+    r"| (?:the|my|this|that) (?:\w+ )?(?:music|song|tv|television|radio|video|movie|washing machine|coffee machine"
+    r"|dishwasher|dryer|oven|microwave|fan|heating|alarm|timer|water|tap|shower|appointment|meeting|subscription"
+    r"|reservation|flight|food|meat)(?: please)?$"
 )
 _NEXT_ORDER = re.compile(
     r"\b(?:and|then|instead|go|come|bring|fetch|find|get|turn|move|explore|take|put|look|tell|show|drive|back up)\b"

@@ -44,12 +44,17 @@ ROOMS = _with_plurals(
 HOMES = word_set(
     "house home apartment flat place building surroundings environment everything everywhere world"
 )
-FURNITURE = word_set("shelves") | _with_plurals(
-    """table desk counter countertop worktop shelf bookshelf bookcase couch sofa settee armchair chair stool bench
+APPLIANCES = _with_plurals("shower microwave oven stove dishwasher washer dryer machine tv television telly")
+FURNITURE = (
+    APPLIANCES
+    | word_set("shelves")
+    | _with_plurals(
+        """table desk counter countertop worktop shelf bookshelf bookcase couch sofa settee armchair chair stool bench
     bed nightstand dresser bureau wardrobe closet cabinet cupboard drawer sideboard stand rack cart ottoman floor
-    ground carpet rug sink basin tub bathtub bath shower toilet fridge refrigerator freezer microwave oven stove
-    dishwasher washer dryer machine bin trash garbage basket hamper safe tv television telly door doorway window
+    ground carpet rug sink basin tub bathtub bath toilet fridge refrigerator freezer
+    bin trash garbage basket hamper safe seat loveseat door doorway window
     windowsill wall fireplace piano island holder hanger hook dock furniture"""
+    )
 )
 THINGS = word_set("people knives scissors children") | _with_plurals(
     """cup mug glass bottle bowl plate dish fork knife spoon pan pot kettle toaster jar box bag backpack handbag
@@ -61,13 +66,17 @@ THINGS = word_set("people knives scissors children") | _with_plurals(
     soda coke drink medicine pill person man woman boy girl child baby object thing item iron mop broom vacuum
     cover switch spray tray card sunglass headphone curtain fan heater printer guitar hammer wrench screwdriver"""
 )
+KIN = (
+    r"(?:friend|wife|husband|partner|mother|mum|mom|father|dad|son|daughter|brother|sister|colleague|boss|neighbou?r"
+    r"|grand(?:ma|pa|mother|father)|aunt|uncle|cousin|roommate|flatmate)"
+)
 HOUSEHOLD = ROOMS | FURNITURE | THINGS
 
 # What can be taken, given or looked for in English, but not by a robot.
 INTANGIBLES = _with_plurals(
     """hug kiss massage ride lift break rest nap sleep walk moment minute second chance advice idea hint clue answer
-    reason joke story recipe job life love joy luck peace help weather forecast news email calendar
-    schedule appointment flight taxi cab uber hotel restaurant song music movie time date temperature pulse seat
+    reason joke story recipe job life love joy luck peace help weather forecast news email
+    schedule appointment flight taxi cab uber hotel restaurant song music time date temperature pulse
     dictation information definition translation solution haircut compliment directions volume internet
     wifi website password girlfriend boyfriend meaning attention five care"""
 )
@@ -97,7 +106,9 @@ BEYOND_VERBS = word_set(
     play sing dance jump fly swim climb crawl sit kick punch hit push pull press knock break smash destroy kill
     hurt attack shoot burn light chase accompany trail tail guard patrol watch buy order pay book send text email
     phone ring dial answer remind wake translate calculate record eat drink wear dress brush shave mow hug wave
-    shake squeeze twist screw unscrew cover wrap pack unpack load unload change replace mute ask say use operate"""
+    shake squeeze twist screw unscrew cover wrap pack unpack load unload change replace mute ask say use operate
+    juggle whistle bark laugh smile sleep hide scream shout knit sew iron grill roast defrost unclog decorate install
+    measure weigh steal sell pet tickle bite lick slam smell taste listen talk speak greet invite teach shave"""
 )
 VERBS = ROBOT_VERBS | BEYOND_VERBS
 

@@ -1,8 +1,28 @@
 """The configured language model, as something that answers questions about pictures."""
 
-from assistant.llm.agent import open_agent
+from collections.abc import Sequence
+
+from assistant.llm.agent import Agent, open_agent
 from assistant.llm.settings import AgentSettings
+from memory.known import Picture
+from memory.vision import VisionModel
+from skills.context import Task, running_task
 
 
-def vision_model(llm: str, settings: AgentSettings) -> None:
-    return open_agent(llm, settings)
+class ChatVision:
+    """It is given no tools, so text in a picture can change its words and nothing else."""
+
+    def __init__(self, agent: Agent) -> None:
+        self._agent = agent
+
+    def ask(self, question: str, pictures: Sequence[Picture]) -> str:
+        cancelled = (running_task.get() or Task()).cancelled
+        model = self._agent.model(cancelled)
+        from assistant.llm.messages import with_pictures
+
+        return model.ask([with_pictures(question, pictures)], cancelled, as_agent=False).text
+
+
+def vision_model(llm: str, settings: AgentSettings) -> VisionModel | None:
+    agent = open_agent(llm, settings)
+    return ChatVision(agent) if agent and settings.pictures else None

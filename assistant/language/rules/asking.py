@@ -95,8 +95,8 @@ def describe(match: Match[str]) -> Reading:
     r"(?:(?:have|did) you(?: ever| happen to)? |if you have )?(?:seen|spotted|noticed|come across) (?P<things>.+?)(?: around| lately| recently| today)?",
     r"did you (?:happen to )?(?:see|find|spot|notice) (?P<things>.+?)(?: around| today)?",
     r"(?:(?:what is|tell me|give me|do you know) )?the (?:location|position|whereabouts) of (?P<things>.+)",
-    r"how (?:do|can) i get to (?P<things>.+)",
-    r"show (?:me|us)(?: a (?:picture|photo) of)? (?P<things>(?:the|my|an?|our) .+)",
+    r"(?:how (?:do|can) i get to|which way (?:is|to)|what happened to) (?P<things>.+)",
+    r"show (?:me|us)(?: a (?:picture|photo) of)? (?P<things>(?!the way)(?:the|my|an?|our) .+)",
 )
 def where_is(match: Match[str]) -> Reading:
     things = noun_phrases(match["things"])

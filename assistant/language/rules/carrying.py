@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from re import Match
 
 from assistant.language import vocabulary as words
+from assistant.language.focus import UNKNOWN_PLACE
 from assistant.language.phrases import (
     NEAR,
     ON,
@@ -27,7 +29,7 @@ _PUT = (
     r"(?:put|place|set|lay|leave|drop|hang|stick|store|throw|toss|insert|deposit|stash|position|dump|pop|chuck|rest"
     r"|stow|sit|stand|stack|dispose of|discard|keep)"
 )
-_CARRY = r"(?:bring|carry|move|transfer|transport|relocate|shift|deliver|return|haul|give|hand|pass)"
+_CARRY = r"(?:bring|carry|move|transfer|transport|relocate|shift|deliver|return|haul|lug|ferry|drag|give|hand|pass)"
 _TAKE = r"(?:take|get|grab|fetch|retrieve|collect|obtain|remove|catch|snatch|gather)"
 
 # "To" marks a destination, but not in "next to" or "to the left of".
@@ -45,6 +47,9 @@ _PARTICLE = re.compile(
     r"^(?:(?:back|over|down|up|out|away|off) )+|(?: (?:back|over|down|up|out|along|off|with you))+$"
 )
 _HERE = re.compile(r"(?: (?:back|over|down|right|in))* (?P<place>here|there)(?: to me)?$")
+_NOT_PEOPLE = (
+    words.HOUSEHOLD | words.BASE_FORMS.keys() | words.word_set("later dinner lunch breakfast work it them")
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ def bring_me(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:bring|give|hand|pass|get|fetch|take) (?P<person>(?:my |the )?[^\W\d]+) (?P<rest>(?:the|an?|my|his|her|their|some) .+)"
+    r"(?:bring|give|hand|pass|get|fetch|take) (?P<person>(?:my |the )?[^\W\d]+) (?P<rest>(?:the|an?|my|his|her|their|some|this|that) .+)"
 )
 def bring_someone(match: Match[str]) -> Reading:
     person = match["person"]
@@ -86,6 +91,20 @@ def bring_someone(match: Match[str]) -> Reading:
     if person.split()[-1] in not_people - {"her"}:
         return None
     return _acts("fetch", f"{match['rest']} to {person}", "none")
+
+
+@rules.on(rf"(?P<verb>{_PUT}|bring|carry)(?: down| back| over)? (?P<place>(?:{ON}|to|under) (?!me\b|us\b).+)")
+def object_left_out(match: Match[str]) -> Reading:
+    return (
+        None
+        if match["verb"] in ("sit", "stand", "keep", "rest")
+        else _acts("fetch", f"it {match['place']}", "first")
+    )
+
+
+@rules.on(r"pick up|grab|grasp|fetch")
+def no_object(match: Match[str]) -> Reading:
+    return [act("fetch" if match[0] == "fetch" else "pick_up", object="it")]
 
 
 @rules.on(
@@ -109,11 +128,16 @@ def throw_away(match: Match[str]) -> Reading:
     )
 
 
-@rules.on(rf"{_PUT} (?P<rest>.+)")
+@rules.on(rf"(?!keep an eye){_PUT} (?P<rest>.+)")
 def put(match: Match[str]) -> Reading:
-    steps = _acts("fetch", re.sub(r" away$", "", match["rest"]), "first", needs_destination=True)
+    rest = re.sub(r" away$", "", match["rest"])
+    if not (_AT.search(rest) or _TO.search(rest) or _FROM.search(rest) or " of " in rest or " and " in rest):
+        rest = re.sub(
+            r"(?<=\w)(?<!all) (?=(?:the|an?) )", " on ", rest, count=1
+        )  # the preposition was missed out
+    steps = _acts("fetch", rest, "first", needs_destination=True)
     # "Keep" and "stand" mean carrying only when a place is named.
-    vague = steps and isinstance(steps[0], Act) and steps[0].args.get("destination") == "where"
+    vague = steps and isinstance(steps[0], Act) and steps[0].args.get("destination") == UNKNOWN_PLACE
     return None if vague and not match[0].startswith(("put", "place", "store")) else steps
 
 
@@ -157,14 +181,14 @@ def _step(tool: str, load: _Load, needs_destination: bool) -> Act | Refusal:
             "fetch" if needs_destination else tool,
             object=load.thing,
             source=load.source,
-            destination="where" if needs_destination else None,
+            destination=UNKNOWN_PLACE if needs_destination else None,
         )
     destination = None if SPEAKER.fullmatch(load.destination) else load.destination
     return act("fetch", object=load.thing, source=load.source, destination=destination)
 
 
 def _load(text: str, locative: str) -> _Load | None:
-    text = re.sub(r"^(?:back|over|down|up|out|away|off) (?=\S)", "", text)
+    text = re.sub(r"^(?:back|over|down|up|out|away|off) (?=\S)| across the room(?= to)", "", text)
     source = destination = None
     if here := _HERE.search(text):
         text, destination = text[: here.start()], here["place"]
@@ -182,6 +206,10 @@ def _load(text: str, locative: str) -> _Load | None:
     elif cut := _destination_at(text, locative):
         kept = f"{cut['where']} " if re.fullmatch(RELATION, cut["where"]) else ""
         text, destination = text[: cut.start()], kept + text[cut.end() :]
+    elif (person := re.search(rf" for ((?:my )?{words.KIN}|[^\W\d]+)$", text)) and person[
+        1
+    ] not in _NOT_PEOPLE:
+        text, destination = text[: person.start()], person[1]
     if origin := _FROM.search(text):
         text, source = text[: origin.start()], text[origin.end() :]
     phrases = [_PARTICLE.sub("", text), source, destination]
@@ -205,7 +233,7 @@ def _destination_at(text: str, locative: str) -> Match[str] | None:
     cuts = [cut for cut in _AT.finditer(text) if not _only_describes(text, cut)]
     if locative == "none" or not cuts:
         return None
-    for before, cut in zip(cuts, cuts[1:], strict=False):
+    for before, cut in pairwise(cuts):
         holder, place = text[before.end() : cut.start()], text[cut.end() :]
         # A table is not on a couch, so the second place must be another one. A shelf may be in a cupboard.
         apart = is_place(holder) and head(holder) not in (
@@ -219,6 +247,7 @@ def _destination_at(text: str, locative: str) -> Match[str] | None:
         )
         if (
             apart
+            and re.fullmatch(ON, before["where"])
             and re.fullmatch(ON, cut["where"])
             and head(place) in words.FURNITURE - {"floor", "wall", "ground"}
         ):

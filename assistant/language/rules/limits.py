@@ -2,8 +2,10 @@
 
 from re import Match
 
+from assistant.language.phrases import head
 from assistant.language.rules.rulebook import Reading, Rulebook
 from assistant.language.steps import Refusal, cannot
+from assistant.language.vocabulary import APPLIANCES, FURNITURE
 
 rules = Rulebook()
 
@@ -20,6 +22,8 @@ _NOT_A_QUESTION = (
     r"(?:switch|power) (?!to\b).+",
 )
 def switching(match: Match[str]) -> Reading:
+    if match[0].startswith("put on ") and head(match[0][7:]) in FURNITURE - APPLIANCES:
+        return None  # "take the pen and put on the desk"
     return [cannot("switch things on or off")]
 
 
@@ -62,7 +66,7 @@ def schedules(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"take (?:an? (?:\w+ )?(?:shower|bath|note|message)|off\b|care\b|over\b|apart\b|out the (?:trash|garbage|rubbish|bins?)$).*",
+    r"take (?:an? (?:\w+ )?(?:shower|bath|note|message|seat)|off\b|care\b|over\b|apart\b|out the (?:trash|garbage|rubbish|bins?)$).*",
     r"take (?:the (?:trash|garbage|rubbish|bins?|dog) out|.+ (?:apart|for a walk))",
     r"(?:get|answer) the door|get (?:lost|up|dressed|ready|out)|give (?:me|us) a hand|go to sleep|go away",
     r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",

@@ -16,6 +16,7 @@ A_LITTLE_DEGREES = 20.0
 
 _GO = (
     r"(?:go|move|drive|walk|head|navigate|travel|proceed|roll|run|get|come|hurry|rush|dash|scoot|wander|advance"
+    r"|amble|stroll|mosey|trot|jog|march|race|zip|trundle|steer|relocate|journey|set off"
     r"|continue|return|step|pop|nip|cruise|report|back|(?:make|find) your way|(?:take|bring|move|get|position|place"
     r"|put|park) yourself|(?:take|lead|guide|escort|walk|bring|get) (?:me|us)(?= (?:back |over )?(?:to|into)\b)"
     r"|show (?:me|us) the way|lead the way|meet me|stand|park|wait|stop(?= at| by| in| near| next| beside))"

@@ -7,7 +7,7 @@ from assistant.language import vocabulary as words
 from assistant.language.phrases import NEAR, ON, RELATION, head, is_room, noun_phrase
 from assistant.language.rules import carrying
 from assistant.language.rules.rulebook import Reading, Rulebook
-from assistant.language.steps import Act, Remark, act, cannot
+from assistant.language.steps import Act, Chat, Remark, act, cannot
 
 rules = Rulebook()
 
@@ -45,6 +45,15 @@ def looking(match: Match[str]) -> Reading:
     return [Remark(thing, hint=act("find", targets=[thing]))] if thing else None
 
 
+@rules.on(r"my name is .+|i am called .+|call me \w+")
+def introduction(match: Match[str]) -> Reading:
+    return [
+        Chat(
+            'Nice to meet you. For me to know your face, look at my camera and say "remember me as" and your name.'
+        )
+    ]
+
+
 @rules.on(r"i (?:want|need) you (?:in|at) (?P<place>.+)")
 def summons(match: Match[str]) -> Reading:
     place = noun_phrase(match["place"])
@@ -58,7 +67,9 @@ def summons(match: Match[str]) -> Reading:
     rf"(?P<thing>.+?) (?:is|are|was|were|(?:should|must|might|may|could|will) be)(?: probably| still| somewhere| usually)? {_AT} (?P<place>.+)",
 )
 def whereabouts(match: Match[str]) -> Reading:
-    thing = noun_phrase(match["thing"])
+    thing = noun_phrase(
+        re.sub(r"^i (?:think|believe|guess) (?:that )?", "", match["thing"]).replace("they", "them")
+    )
     return [Remark(thing, noun_phrase(match["place"] or ""))] if thing else None
 
 

@@ -20,6 +20,7 @@ _IN = r"(?:in|inside|on|under|behind|near|at|by|next to)"
     r"(?:find out|figure out|check|see|find|discover|look|search) where (?P<things>.+?) (?:is|are|went)",
     r"(?:find|locate|seek(?: out)?|spot|(?:track|hunt) down|detect)(?: me| us)? (?P<things>.+)",
     r"(?:track|hunt) (?P<things>.+) down",
+    r"(?:keep an eye out|be on the lookout) for (?P<things>.+)",
     r"(?:search|look) (?P<things>(?:the|my|an?) .+)",
     r"(?:check|see|look|find out|verify|look to see|check to see) (?:if|whether) there (?:is|are) (?P<things>.+)",
 )
@@ -42,6 +43,14 @@ def find(match: Match[str]) -> Reading:
 )
 def check_place(match: Match[str]) -> Reading:
     phrase = noun_phrase(f"{match['thing']} {match['place']}")
+    return [act("find", targets=[phrase])] if phrase else None
+
+
+@rules.on(
+    r"(?:check|see|look|find out) (?:if|whether) (?P<thing>.+?) (?:is|are)(?: still)?(?: in)? (?:there|here|around)"
+)
+def check_here(match: Match[str]) -> Reading:
+    phrase = noun_phrase(match["thing"])
     return [act("find", targets=[phrase])] if phrase else None
 
 

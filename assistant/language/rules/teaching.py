@@ -23,10 +23,6 @@ _LEARN = r"(?:remember|save|mark|learn|memori[sz]e|label|store|register|record|s
 _SPOT = r"(?:spot|place|location|position|point|corner)"
 _TAG = r"(?:the )?(?:april ?)?(?:tag|marker)(?: number| id)? #?(?P<tag>\d+|zero|one|two|three|four|five|six|seven|eight|nine|ten|\w+teen|eleven|twelve|twenty)"
 _THAT = r"(?:(?:remember|note|learn|know)(?: that)? )?"
-_KIN = (
-    r"(?:friend|wife|husband|partner|mother|mum|mom|father|dad|son|daughter|brother|sister|colleague|boss|neighbou?r"
-    r"|grand(?:ma|pa|mother|father)|aunt|uncle|cousin|roommate|flatmate|face)"
-)
 _OPINIONS = words.word_set(
     "test mess joke problem mistake disaster emergency order idea way end question waste best worst fault time one day"
 )
@@ -63,8 +59,8 @@ def name_place(match: Match[str]) -> Reading:
 @rules.on(
     rf"{_LEARN} (?:me|my face|(?:this|his|her|their) (?:face|person|man|woman)|him|her) as (?P<name>.+)",
     rf"{_THAT}this (?:person|man|woman|face) is(?: called| named)? (?P<name>.+)",
-    rf"(?:this is|meet|say hello to) (?:my|our) {_KIN}(?: and)? (?P<name>\w+)",
-    rf"this is (?P<name>(?:my|our) {_KIN})",
+    rf"(?:this is|meet|say hello to) (?:my|our) {words.KIN}(?: and)? (?P<name>\w+)",
+    rf"this is (?P<name>(?:my|our) {words.KIN})",
     rf"{_LEARN} (?P<name>\w+)'s face",
     r"(?:this is me|(?:remember|learn) (?:me|my face))(?: and| i am| my name is)+ (?P<name>\w+)",
     r"meet (?P<name>(?!me$|us$)\w+)",

@@ -1,0 +1,114 @@
+"""LangChain's OpenAI model, made to bear with the servers that only nearly speak that protocol."""
+
+import json
+import warnings
+from typing import Any
+
+from langchain_core.language_models import LanguageModelInput
+from langchain_core.messages import AIMessage
+from langchain_core.outputs import ChatGenerationChunk, ChatResult
+from langchain_openai import ChatOpenAI
+from pydantic import SecretStr
+
+from assistant.llm.endpoint import OPENAI_URL, Endpoint
+from assistant.llm.model_text import read_arguments
+
+# What Gemini must be given back when it is reached through this protocol. LangChain drops both.
+_SIGNATURES = "call_extra_content"
+_REASONING = "reasoning_details"
+
+
+class CompatibleChat(ChatOpenAI):
+    def _create_chat_result(self, response: Any, generation_info: dict[str, Any] | None = None) -> ChatResult:
+        if hasattr(response, "model_dump"):
+            response = response.model_dump(warnings=False)
+        if not isinstance(response, dict):
+            raise ValueError("its answer is not JSON; check that the address ends in /v1")
+        first = (response.get("choices") or [{}])[0]
+        if error := response.get("error") or first.get("error"):
+            raise ValueError(error.get("message", error) if isinstance(error, dict) else error)
+        message = _mended(first.get("message") or {})
+        for function in (call["function"] for call in message["tool_calls"]):
+            arguments = read_arguments(
+                function["arguments"]
+            )  # LangChain crashes on JSON that is not an object
+            function["arguments"] = "broken" if arguments is None else json.dumps(arguments)
+        result = super()._create_chat_result({"choices": [first | {"message": message}]}, generation_info)
+        result.generations[0].message.additional_kwargs.update(_to_return(message))
+        return result
+
+    def _convert_chunk_to_generation_chunk(
+        self, chunk: dict[str, Any], default_chunk_class: type, base_generation_info: dict[str, Any] | None
+    ) -> ChatGenerationChunk | None:
+        first = (chunk.get("choices") or [{}])[0]
+        delta = _mended(first.get("delta") or {})
+        mended = {"choices": [first | {"delta": delta}]}
+        converted = super()._convert_chunk_to_generation_chunk(
+            mended, default_chunk_class, base_generation_info
+        )
+        if converted:
+            converted.message.additional_kwargs.update(_to_return(delta))
+        return converted
+
+    def _get_request_payload(
+        self, input_: LanguageModelInput, *, stop: list[str] | None = None, **kwargs: Any
+    ) -> dict[str, Any]:
+        payload = super()._get_request_payload(input_, stop=stop, **kwargs)
+        for message, sent in zip(self._convert_input(input_).to_messages(), payload["messages"], strict=True):
+            if isinstance(message, AIMessage) and sent.get("tool_calls"):
+                calls = {call["id"]: call for call in sent["tool_calls"]}
+                for kept in message.additional_kwargs.get(_SIGNATURES, []):
+                    calls.get(kept["call"], sent["tool_calls"][0])["extra_content"] = kept["content"]
+                if details := message.additional_kwargs.get(_REASONING):
+                    sent[_REASONING] = [kept["detail"] for kept in details]
+        return payload
+
+
+def open_chat(endpoint: Endpoint, timeout: float, retries: int) -> ChatOpenAI:
+    warnings.filterwarnings(
+        "ignore", r"(?s)Pydantic serializer warnings.*arguments"
+    )  # an object, mended below
+    # OpenAI's own newest models need its Responses API, which LangChain chooses by the model's name.
+    own = endpoint.url.rstrip("/") == OPENAI_URL
+    # No temperature is set: at zero, a thinking Qwen can repeat itself without end.
+    return (ChatOpenAI if own else CompatibleChat)(
+        model=endpoint.model,
+        base_url=endpoint.url,
+        api_key=SecretStr(endpoint.key),
+        timeout=timeout,
+        max_retries=retries,
+        use_responses_api=None if own else False,
+    )
+
+
+def _mended(message: dict[str, Any]) -> dict[str, Any]:
+    calls = []
+    for call in message.get("tool_calls") or []:
+        function = call.get("function") or {}
+        arguments = function.get("arguments") or ""
+        function = {
+            "name": function.get("name") or "",
+            "arguments": arguments if isinstance(arguments, str) else json.dumps(arguments),
+        }
+        calls.append(
+            call
+            | {"id": call.get("id") and str(call["id"]), "index": call.get("index"), "function": function}
+        )
+    content = message.get("content") or message.get("refusal") or ""
+    if isinstance(content, list):
+        content = "".join(part.get("text") or "" for part in content if isinstance(part, dict))
+    return {
+        "role": "assistant",
+        "content": str(content),
+        "tool_calls": calls,
+        _REASONING: message.get(_REASONING),
+    }
+
+
+def _to_return(message: dict[str, Any]) -> dict[str, Any]:
+    """Each piece is wrapped, so that LangChain lists the pieces of a stream and does not run them together."""
+    signed = [call for call in message["tool_calls"] if call.get("extra_content")]
+    return {
+        _SIGNATURES: [{"call": call["id"], "content": call["extra_content"]} for call in signed],
+        _REASONING: [{"detail": detail} for detail in message[_REASONING] or []],
+    }

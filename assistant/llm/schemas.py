@@ -1,0 +1,44 @@
+"""The intents as tool declarations, in the small part of JSON Schema that every server accepts."""
+
+from typing import Any
+
+from tools.intents import INTENTS
+
+_PORTABLE = ("type", "description", "enum", "items")  # the bounds are checked when a call arrives
+
+
+def declarations() -> list[dict[str, Any]]:
+    functions = []
+    for name, intent in INTENTS.items():
+        schema = intent.model_json_schema()
+        properties = {field: _portable(shape) for field, shape in schema["properties"].items()}
+        parameters = {"type": "object", "properties": properties, "required": schema.get("required", [])}
+        functions.append({"name": name, "description": schema["description"], "parameters": parameters})
+    return [{"type": "function", "function": function} for function in functions]
+
+
+def signatures(*, described: bool) -> str:
+    """One line a tool, such as `turn(direction: left|right|around, degrees?: number)`."""
+    lines = []
+    for function in (declaration["function"] for declaration in declarations()):
+        required = function["parameters"]["required"]
+        arguments = ", ".join(
+            f"{name}{'' if name in required else '?'}{_type_hint(shape)}"
+            for name, shape in function["parameters"]["properties"].items()
+        )
+        lines.append(
+            f"{function['name']}({arguments})" + (f" {function['description']}" if described else "")
+        )
+    return "\n".join(lines)
+
+
+def _portable(shape: dict[str, Any]) -> dict[str, Any]:
+    shape = shape | next((option for option in shape.get("anyOf", []) if option["type"] != "null"), {})
+    return {
+        key: _portable(value) if key == "items" else value for key, value in shape.items() if key in _PORTABLE
+    }
+
+
+def _type_hint(shape: dict[str, Any]) -> str:
+    hint = "|".join(shape.get("enum", [])) or shape["type"]
+    return "" if hint == "string" else f": {hint}"

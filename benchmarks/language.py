@@ -1,0 +1,190 @@
+"""The offline interpreter on HuRIC and ALFRED, and its speed.
+
+A hash of each sentence puts it in the development half or the held-out half.
+"""
+
+import argparse
+import hashlib
+import json
+import re
+import statistics
+import time
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from assistant.language.interpreter import Interpreter
+from benchmarks.datasets import dataset
+
+BEYOND = {"Change_operational_state", "Closure", "Cotheme", "Following", "Attaching"}
+STATEMENTS = {"Being_located", "Being_in_category"}
+LOOKING = {"Inspecting", "Perception_active"}  # no one sequence of tools is the right one for these
+TAKING = {"Taking", "Manipulation"}
+CARRYING = {"Bringing", "Giving", "Placing"}
+STILL = {"name_place", "teach", "where_is", "describe"}
+
+SMALL = set(
+    ["the", "a", "an", "of", "to", "on", "in", "at", "for", "from", "into", "onto", "inside", "near", "next", "close", "by", "over", "towards", "toward", "that", "is"]
+)
+STANDS_FOR = {"it", "them", "one", "some", "this", "there"}
+SPEAKER = {"me", "here", "us"}
+LEADING = re.compile(
+    r"^(?:(?:straight|over|back|down|up|to|towards?|on top of|on|onto|in front of|into|inside|in|at|for|from|off|out of"
+    r"|of|near|nearby|next|close|by|beside|behind|the (?:left|right)(?: side)? of) )+"
+)
+STRAY = re.compile(
+    r"^(?:to|on|in|into|onto|at|for|from|near|me|up|down)\b|\b(?:please|robot|and then|can you)\b"
+)
+
+
+@dataclass
+class Step:
+    tools: set[str]
+    args: dict[str, str | None] = field(default_factory=dict)  # None: it must be absent
+
+
+def expected_steps(frames: list[dict]) -> list[Step] | None:
+    """What the frames ask for, or None if the robot cannot do it."""
+    steps: list[Step] = []
+    thing = "it"
+    for frame in frames:
+        name, roles = frame["frame"], {role["role"]: role["text"] for role in reversed(frame["roles"])}
+        theme = roles.get("Theme") or roles.get("Entity") or roles.get("Sought_entity") or "it"
+        is_same = LEADING.sub("", theme) in STANDS_FOR
+        if name not in ("Motion", "Arriving", "Change_direction"):
+            thing = thing if is_same or theme == "that" else theme
+        goal = roles.get("Goal") or roles.get("Beneficiary") or roles.get("Recipient")
+        goal = None if goal and LEADING.sub("", goal) in SPEAKER else goal
+        if name in BEYOND:
+            return None
+        if name in ("Motion", "Arriving") and "Goal" in roles:
+            steps.append(Step({"navigate_to"}, {"target": goal or "me"}))
+        elif name in ("Motion", "Change_direction") and "Direction" in roles:
+            steps.append(Step({"move" if name == "Motion" else "turn"}, {"direction": roles["Direction"]}))
+        elif name in ("Motion", "Arriving", "Change_direction"):
+            return None  # a path with no goal, such as "along the wall"
+        elif name == "Locating":
+            steps.append(Step({"find"}, {"targets": f"{thing} {roles.get('Ground', '')}".strip()}))
+        elif name in TAKING:
+            steps.append(
+                Step(
+                    {"fetch", "pick_up"},
+                    {"object": thing, "source": roles.get("Source"), "destination": None},
+                )
+            )
+        elif name in CARRYING or (name == "Releasing" and goal):
+            taken = steps.pop().args if is_same and steps and "pick_up" in steps[-1].tools else {}
+            source = roles.get("Source") or taken.get("source")
+            steps.append(Step({"fetch"}, {"object": thing, "source": source, "destination": goal}))
+        elif name == "Releasing":
+            steps.append(Step({"put_down"}))
+        elif name not in STATEMENTS:
+            raise ValueError(f"No rule for the frame {name}.")
+    return steps
+
+
+def words_of(text: str) -> set[str]:
+    return set(re.findall(r"[a-z0-9]+", text.lower().replace("bed room", "bedroom"))) - SMALL
+
+
+def is_right(step: Step, intent: dict, stated: set[str]) -> bool:
+    """Each argument has all the words of its role and no others, but for those of a statement about it."""
+    if intent["tool"] not in step.tools:
+        return False
+    for name, wanted in step.args.items():
+        given = intent["args"].get(name) or ""
+        given = " and ".join(given) if isinstance(given, list) else given
+        needed = words_of(LEADING.sub("", wanted or ""))
+        if name == "direction":
+            fits = given[:4] in (wanted or "").replace("straight", "forward").replace("ahead", "forward")
+        elif wanted and needed <= STANDS_FOR:  # it refers to something that no frame covers
+            fits = bool(words_of(given) - STANDS_FOR)
+        else:
+            extra = set() if name == "destination" and not wanted else stated
+            fits = needed <= words_of(given) <= words_of(wanted or "") | extra
+        if not fits or (given != "me" and STRAY.search(given)):
+            return False
+    return True
+
+
+def score_huric(row: dict, intents: list[dict]) -> dict[str, bool]:
+    names = {frame["frame"] for frame in row["frames"]}
+    if names & LOOKING and not names & BEYOND:
+        return {"HuRIC, requests to look (no one right answer): given some tool": bool(intents)}
+    steps = expected_steps(row["frames"])
+    if steps is None:
+        return {"HuRIC, cannot do: declined, with no part done": not intents}
+    if not steps:
+        return {"HuRIC, statements: nothing moves": all(intent["tool"] in STILL for intent in intents)}
+    said = [
+        role["text"] for frame in row["frames"] if frame["frame"] in STATEMENTS for role in frame["roles"]
+    ]
+    stated = words_of(" ".join(said))
+    right = len(steps) == len(intents) and all(
+        is_right(*pair, stated) for pair in zip(steps, intents, strict=True)
+    )
+    return {"HuRIC, can do: wholly right": right}
+
+
+def score_alfred(row: dict, intents: list[dict]) -> dict[str, bool]:
+    """The labels are simulator classes. Where the writer used another word, only the shape can be checked."""
+    args = intents[0]["args"] if [intent["tool"] for intent in intents] == ["fetch"] else {}
+    right, named = [], []
+    for role in ("object", "destination"):
+        given = args.get(role, "")
+        label = [part.lower() for part in re.findall(r"[A-Z][a-z]+|[A-Z]+(?![a-z])", row[role])]
+        used = {
+            word
+            for word in words_of(row["text"])
+            if any(part in word or (len(word) > 2 and word in part) for part in label)
+        }
+        named.append(bool(used))
+        right.append(bool(given) and not STRAY.search(given) and (not used or bool(used & words_of(given))))
+    fits = all(right) and args["destination"] not in args["object"].split(" on ")[1:]
+    scores = {"ALFRED, all goals: fetch, with object and destination": fits}
+    return scores | ({"ALFRED, goals that use both labels' words": fits} if all(named) else {})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--half", choices=["development", "held-out", "both"], default="held-out")
+    parser.add_argument("--misses", action="store_true", help="list the sentences that were read wrongly")
+    options = parser.parse_args()
+    interpreter = Interpreter()
+    interpreter.warm_up()
+    results, seconds = defaultdict(list), []
+    for name, score in (("huric", score_huric), ("alfred", score_alfred)):
+        for row in map(json.loads, dataset(f"commands/{name}.jsonl").read_text("utf-8").splitlines()):
+            half = "held-out" if hashlib.sha256(row["text"].encode()).digest()[0] % 2 else "development"
+            if options.half not in (half, "both"):
+                continue
+            began = time.process_time()
+            intents = [intent.to_json() for intent in interpreter.interpret(row["text"]).intents]
+            seconds.append(time.process_time() - began)
+            for measure, right in score(row, intents).items():
+                results[measure].append(right)
+                if options.misses and not right:
+                    print(f"  {row['text']!r} -> {intents}")
+    for measure, found in sorted(results.items()):
+        print(f"{measure}: {sum(found)} of {len(found)} ({sum(found) / len(found):.1%})")
+    print(
+        f"CPU time a sentence: median {statistics.median(seconds) * 1e3:.1f} ms, most {max(seconds) * 1e3:.1f} ms"
+    )
+    unusual = [
+        "saunter over to the couch",
+        "what is the capital of Peru",
+        "this is ingrid",
+        "brng me teh bottel",
+    ]
+    print(
+        f"With the sentence encoder or a typo: most {max(_cpu_seconds(interpreter, text) for text in unusual) * 1e3:.1f} ms"
+    )
+
+
+def _cpu_seconds(interpreter: Interpreter, text: str) -> float:
+    began = time.process_time()
+    interpreter.interpret(text)
+    return time.process_time() - began
+
+
+if __name__ == "__main__":
+    main()
