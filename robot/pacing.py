@@ -2,7 +2,7 @@
 
 import time
 
-from robot.protocol import Head, Robot, RobotSpec, Velocity
+from robot.protocol import Arm, Head, Robot, RobotSpec, Velocity
 from robot.sensors import Observation
 
 
@@ -20,6 +20,10 @@ class Paced:
     @property
     def head(self) -> Head | None:
         return self._robot.head
+
+    @property
+    def arm(self) -> Arm | None:
+        return self._robot.arm
 
     def observe(self, *, camera: bool = False) -> Observation:
         return self._robot.observe(camera=camera)

@@ -1,5 +1,6 @@
 """The one interface to a robot's body, simulated or real."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,6 +41,47 @@ class Head(Protocol):
         """Start turning towards these angles, clipped to the limits."""
 
 
+@dataclass(frozen=True)
+class ArmJoint:
+    """Metres for a joint that slides, and radians for one that turns."""
+
+    name: str
+    low: float
+    high: float
+    max_speed: float
+
+
+@dataclass(frozen=True)
+class ArmSpec:
+    # URDF or MJCF text with collision shapes, whose root is the robot's base frame.
+    model: str
+    joints: tuple[ArmJoint, ...]  # without the gripper's
+    stowed: tuple[float, ...]  # where the joints rest for driving
+    # The link or body between the fingertips. Its x points away from the wrist, and the fingers close along y.
+    tool: str
+    max_opening: float
+    finger_length: float  # from the palm to the fingertips, which end a centimetre past the tool frame
+
+
+class Arm(Protocol):
+    """An arm with a parallel gripper. Positions are in the order of `spec.joints`."""
+
+    @property
+    def spec(self) -> ArmSpec: ...
+
+    def positions(self) -> tuple[float, ...]:
+        """Where the joints are now."""
+
+    def move(self, positions: Sequence[float]) -> None:
+        """Start moving each joint to its position, clipped to its limits, and hold it there."""
+
+    def opening(self) -> float:
+        """The present gap between the fingers."""
+
+    def grip(self, opening: float) -> None:
+        """Start moving the fingers to this gap. They keep squeezing whatever stops them."""
+
+
 class Robot(Protocol):
     """A wheeled base with a camera. Use it from the thread that made it."""
 
@@ -48,6 +90,9 @@ class Robot(Protocol):
 
     @property
     def head(self) -> Head | None: ...
+
+    @property
+    def arm(self) -> Arm | None: ...
 
     def observe(self, *, camera: bool = False) -> Observation:
         """The latest odometry and scan. Frames are costly, so one comes only when asked for."""

@@ -47,6 +47,7 @@ class Body:
     ) -> None:
         self.spec = robot.spec
         self.head = robot.head
+        self.arm = robot.arm
         self.live = live
         self.task = Task()
         self.travelled = 0.0

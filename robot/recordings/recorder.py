@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from robot.errors import BadInput
-from robot.protocol import Head, Robot, RobotSpec, Velocity
+from robot.protocol import Arm, Head, Robot, RobotSpec, Velocity
 from robot.recordings.bags.writer import BagWriter
 from robot.sensors import Observation
 
@@ -33,6 +33,10 @@ class Recorder:
     @property
     def head(self) -> Head | None:
         return self._robot.head
+
+    @property
+    def arm(self) -> Arm | None:
+        return self._robot.arm
 
     def observe(self, *, camera: bool = False) -> Observation:
         observation = self._robot.observe(camera=camera)

@@ -61,6 +61,7 @@ class Simulator:
             has_laser=sensors == "laser",
         )
         self.head = PanTiltHead(*saved.head)
+        self.arm = None
         self._wheels = Wheels(seed, faults.wheel_slip)
         self._tick, self._odometry, self._run_start = saved.tick, Pose(*saved.odometry), Pose(*saved.robot)
         self._command = Velocity()
