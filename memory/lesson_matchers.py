@@ -1,6 +1,5 @@
 """Tells whether a keyframe shows what was taught: a thing by its looks, a person by face, a place by its tag."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,15 +12,18 @@ from memory.known import KnownObject
 from memory.lessons import Example
 from robot.geometry import Array, invert, transform
 from robot.perception import likeness
-from robot.perception.cutouts import Cutout, cutouts
+from robot.perception.cutouts import LEAST_PIXELS, cutouts
 from robot.perception.faces import SAME_PERSON, Faces
-from robot.perception.images import crop, iou
+from robot.perception.images import area, crop
 from robot.perception.protocols import Box, ImageEmbedder
 from robot.perception.surfaces import Surfaces
 from robot.perception.tags import find_tags
 
 SIZE_RANGE = (0.45, 1.9)  # of the size at which it was taught, since a thing looks smaller end on
 MOST_COMPARED = 6  # of each keyframe
+CLOSE = 2.5
+POSE_ERROR = 0.1
+DARK = 40
 
 
 @dataclass(frozen=True)
@@ -38,48 +40,44 @@ class Matcher(Protocol):
 
 class ThingMatcher:
     def __init__(
-        self,
-        memory: Memory,
-        examples: Sequence[Example],
-        embedder: ImageEmbedder,
-        size: float | None = None,
-        label: str | None = None,
+        self, memory: Memory, examples: Sequence[Example], embedder: ImageEmbedder, size: float | None
     ) -> None:
-        """`label` is what the detector calls it, if it knows the kind."""
         self._memory = memory
         self._embedder = embedder
-        self._size, self._label = size, label
+        self._size = size
         self._vectors = np.concatenate([example.vectors for example in examples])
         self._palettes = np.array([likeness.palette(example.picture) for example in examples])
 
     def best(self, keyframe: Keyframe) -> Match | None:
-        known = detected_in(self._memory, keyframe.id)
-        detected = [(one.label, box) for one in known if (box := box_in(keyframe, one))]
-        things = cutouts(
-            Surfaces(keyframe.view.frame, keyframe.map_from_camera), [box for _, box in detected]
-        )
+        boxes = filter(None, (box_in(keyframe, known) for known in detected_in(self._memory, keyframe.id)))
+        things = cutouts(Surfaces(keyframe.view.frame, keyframe.map_from_camera), list(boxes))
         if self._size:
             things = [thing for thing in things if SIZE_RANGE[0] < thing.size / self._size < SIZE_RANGE[1]]
-        # Colour and label cost nothing to compare, and spare the model most of the work.
-        hopes = sorted(((self._hope(thing, detected), thing) for thing in things), key=lambda pair: -pair[0])
+        # Colour costs nothing to compare, and spares the model most of the work.
+        colours = [float((self._palettes @ likeness.palette(thing.picture)).max()) for thing in things]
         best, least = None, likeness.SAME
-        for hope, thing in hopes[:MOST_COMPARED]:
-            if hope > least:
+        for colour, thing in sorted(zip(colours, things, strict=True), key=lambda pair: -pair[0])[
+            :MOST_COMPARED
+        ]:
+            if colour > max(least, likeness.LEAST_COLOUR):
                 (vector,) = self._embedder.embed([likeness.portrait(thing.picture)])
-                if (score := hope * float((self._vectors @ vector).max())) >= least:
+                if (score := colour * float((self._vectors @ vector).max())) >= least:
                     best, least = Match(thing.box, score, score >= likeness.SURELY_SAME, thing.mask), score
         return best
 
-    def _hope(self, thing: Cutout, detected: Sequence[tuple[str, Box]]) -> float:
-        """The score that it would have if its embedding were a perfect match."""
-        colour = float((self._palettes @ likeness.palette(thing.picture)).max())
-        labels = {label for label, box in detected if iou(box, thing.box) > 0.3}
-        other_class = self._label is not None and labels and self._label not in labels
-        return (
-            math.sqrt(colour)
-            * (likeness.OTHER_CLASS if other_class else 1)
-            * (colour >= likeness.LEAST_COLOUR)
-        )
+    def shows_gone(self, keyframe: Keyframe, known: KnownObject) -> bool:
+        """Whether its place is in plain view, with none of its colours. Depth alone misses so small a change."""
+        frame, box = keyframe.view.frame, box_in(keyframe, known)
+        distance = transform(invert(keyframe.map_from_camera), known.position)[2]
+        if box is None or frame.depth is None or distance > CLOSE or area(box) < LEAST_PIXELS:
+            return False
+        slack = POSE_ERROR * frame.intrinsics.fx / distance
+        left, top, right, bottom = around = (box[0] - slack, box[1] - slack, box[2] + slack, box[3] + slack)
+        if min(left, top, frame.intrinsics.width - right, frame.intrinsics.height - bottom) < 0:
+            return False
+        pixels = crop(frame.colour, around).reshape(-1, 3)
+        in_plain_view = np.percentile(crop(frame.depth, box), 10) > distance - 0.1 and pixels.mean() > DARK
+        return bool(in_plain_view) and likeness.pixels_like(self._palettes, pixels) < 0.1 * area(box)
 
 
 class FaceMatcher:

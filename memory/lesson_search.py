@@ -48,17 +48,26 @@ class LessonSearch:
         if not fresh:
             return
         matcher = self.matcher(lesson)
+        objects = self._memory.objects
+        holder = next((known for known in holders if objects.get(known.id)), None)
         best: tuple[Keyframe, Match] | None = None
+        gone_at = None
         for number in fresh if len(fresh) <= MOST_KEYFRAMES else self._likeliest(lesson, fresh, check):
             check()
-            keyframe = self._memory.keyframes.get(number)
-            match = matcher.best(keyframe) if keyframe else None
-            if keyframe and match and self._credible(keyframe, match, holders):
+            if (keyframe := self._memory.keyframes.get(number)) is None:
+                continue
+            if holder and isinstance(matcher, ThingMatcher) and matcher.shows_gone(keyframe, holder):
+                gone_at = keyframe.view.time
+            if (match := matcher.best(keyframe)) and self._credible(keyframe, match, lesson):
                 best = (keyframe, match) if best is None or match.score > best[1].score else best
                 if match.sure:
                     break
         with self._memory.store.transaction():
-            if best:
+            if holder and gone_at and (track := objects.tracks().get(holder.id)):
+                track.gone_at = gone_at
+                objects.save(track)
+            # A weak likeness does not take the name from a thing that is still where it was.
+            if best and (best[1].sure or holder is None or gone_at):
                 self.name(lesson, best[0].id, best[1])
             self._lessons.note_searched(lesson, fresh[0])
 
@@ -75,6 +84,7 @@ class LessonSearch:
                 if other.name == lesson.name and other.id != found.id:
                     self.unname(lesson, other)
             objects.rename(found.id, lesson.name)
+            self._lessons.note_found(lesson, match.sure)
             return objects.get(found.id)
 
     def unname(self, lesson: Lesson, known: KnownObject) -> None:
@@ -92,8 +102,7 @@ class LessonSearch:
         if lesson.kind == "tag":
             return TagMatcher(int(lesson.label.split()[1]))
         if lesson.kind == "object":
-            label = lesson.label if lesson.label in self._observer.labels else None
-            return ThingMatcher(self._memory, self._examples(lesson), self.embedder, lesson.size, label)
+            return ThingMatcher(self._memory, self._examples(lesson), self.embedder, lesson.size)
         faces = {
             person.id: [vector for example in self._examples(person) for vector in example.vectors]
             for person in self._lessons.all("person")
@@ -111,16 +120,14 @@ class LessonSearch:
             lesson, Faces.name, lambda picture: np.array([face for _, face in self.faces.find(picture)[:1]])
         )
 
-    def _credible(self, keyframe: Keyframe, match: Match, holders: list[KnownObject]) -> bool:
-        """A likeness is no use at a place since seen empty, and a weak one takes no name from another."""
-
-        def is_there(known: KnownObject) -> bool:
-            return (box := box_in(keyframe, known)) is not None and iou(box, match.box) > 0.25
-
+    def _credible(self, keyframe: Keyframe, match: Match, lesson: Lesson) -> bool:
+        """A likeness is no use at a place since seen empty, nor a weak one on what has another name."""
         objects = self._memory.objects
-        if any(known.last_seen >= keyframe.view.time and is_there(known) for known in objects.gone()):
-            return False
-        return match.sure or all(is_there(known) for known in holders if objects.get(known.id))
+        rivals = [known for known in objects.gone() if known.last_seen >= keyframe.view.time]
+        rivals += [
+            known for known in objects.all() if known.name not in (None, lesson.name) and not match.sure
+        ]
+        return all(iou(box, match.box) < 0.25 for known in rivals if (box := box_in(keyframe, known)))
 
     def _likeliest(self, lesson: Lesson, fresh: list[int], check: Callable[[], None]) -> list[int]:
         if lesson.kind != "object":

@@ -24,6 +24,7 @@ class Lesson:
     label: str
     size: float | None = None
     searched_to: int = 0
+    sure: bool = True
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ class Lessons:
         self._store = store
 
     def all(self, kind: Kind | None = None) -> list[Lesson]:
-        rows = self._store.query("SELECT id, name, kind, label, size, searched_to FROM lessons ORDER BY id")
+        rows = self._store.query(
+            "SELECT id, name, kind, label, size, searched_to, sure FROM lessons ORDER BY id"
+        )
         return [Lesson(*row) for row in rows if kind in (None, row["kind"])]
 
     def named(self, name: str) -> Lesson | None:
@@ -49,7 +52,7 @@ class Lessons:
         name = clean_name(name)
         with self._store.transaction() as db:
             if (known := self.named(name)) is None:
-                db.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, 0)", (name, kind, label, size))
+                db.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, ?, 0, 1)", (name, kind, label, size))
             elif known.kind != kind:
                 what = {"object": "a thing", "person": "a person", "tag": known.label}[known.kind]
                 raise BadInput(
@@ -95,6 +98,10 @@ class Lessons:
     def note_searched(self, lesson: Lesson, keyframe: int) -> None:
         with self._store.transaction() as db:
             db.execute("UPDATE lessons SET searched_to = ? WHERE id = ?", (keyframe, lesson.id))
+
+    def note_found(self, lesson: Lesson, sure: bool) -> None:
+        with self._store.transaction() as db:
+            db.execute("UPDATE lessons SET sure = ? WHERE id = ?", (sure, lesson.id))
 
     def delete(self, lesson: Lesson) -> None:
         with self._store.transaction() as db:

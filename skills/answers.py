@@ -100,6 +100,8 @@ def called(found: Recalled, known: KnownObject) -> str:
 
 
 def caveat(found: Recalled) -> str:
+    if found.lesson and not found.lesson.sure:
+        return " I am not certain that it is the same one."
     unchecked = [f'"{words}"' for words in found.selection.unchecked]
     return f" I cannot tell whether {wording.joined(unchecked)} fits." if unchecked else ""
 

@@ -23,6 +23,7 @@ from skills.context import Context
 from skills.outcome import Outcome
 
 MAX_PHOTOS = 12
+PETS = ("cat", "dog", "bird", "teddy bear")  # what people give names to
 NO_CAMERA = "I cannot look just now, so send me a photo with the name."
 
 
@@ -146,7 +147,7 @@ def _label(context: Context, name: str, detected: list[str]) -> str:
     if thing.labels and not thing.respelt:
         return next((label for label in detected if label in thing.labels), thing.labels[0])
     if name[:1].isupper() and thing.owner is None and not name.lower().startswith("the "):
-        return max(detected, key=detected.count, default="object")
+        return next((label for label in detected if label in PETS), "object")
     return plain(name).split()[-1] if thing.respelt or thing.anything else usual_name(thing.noun)
 
 

@@ -66,7 +66,7 @@ def subject_of(photo: Array, box: Box | None = None) -> Array | None:
         mask = within  # it is the colour of its background, and the detector saw it all the same
     if box is None and (mask.mean() < 0.005 or _contrast(small, mask) < LEAST_CONTRAST):
         return None
-    return _picture(photo, cv2.resize(mask.astype(np.float32), photo.shape[1::-1]) > 0.5)
+    return _picture(photo, cv2.resize(mask.astype(np.float32), photo.shape[1::-1]) > 0.9)
 
 
 def _central_region(mask: Array) -> Array:

@@ -6,10 +6,11 @@ import numpy as np
 from robot.geometry import Array
 
 LEAST_COLOUR = 0.65
-SAME = 0.55
-SURELY_SAME = 0.7
-OTHER_CLASS = 0.8  # what is left of a score when the detector gives the two things different labels
+# A score is the cosine of the embeddings times that of the palettes.
+SAME = 0.5
+SURELY_SAME = 0.68
 BACKDROP = 128
+BINS = (20, 20, 6)
 DISTANT_SIDES = (56, 28)  # how many pixels across a small thing is from one and two metres
 
 
@@ -37,17 +38,24 @@ def palette(cutout: Array) -> Array:
     """A unit vector of its colours, fine in hue and coarse in brightness, which the light changes."""
     from scipy.ndimage import gaussian_filter
 
-    red, green, blue = cutout[_opaque(cutout)][:, :3].T.astype(np.float32) + 12
+    counts = np.bincount(_bins(cutout[_opaque(cutout)][:, :3]), minlength=np.prod(BINS)).reshape(BINS)
+    smooth = gaussian_filter(counts.astype(float), (0.8, 0.8, 0.9))
+    return np.asarray(np.sqrt(smooth / smooth.sum()).ravel())
+
+
+def pixels_like(palettes: Array, pixels: Array) -> int:
+    """How many of (n, 3) pixels have one of the main colours of these palettes."""
+    shares = palettes.max(axis=0) ** 2
+    return int(np.count_nonzero(shares[_bins(pixels)] > 0.15 * shares.max()))
+
+
+def _bins(pixels: Array) -> Array:
+    red, green, blue = pixels.T.astype(np.float32) + 12  # so that noise gives near-black no hue
     total = red + green + blue
-    samples = np.column_stack(
-        [(red - green) / total, (red + green - 2 * blue) / total / 3**0.5, np.log(total / 800)]
-    )
-    counts, _ = np.histogramdd(
-        samples.clip(-3.19, 0.89), (20, 20, 6), ((-0.9, 0.9), (-0.9, 0.9), (-3.2, 0.1))
-    )
-    smooth = gaussian_filter(counts, (0.8, 0.8, 0.9))
-    return np.asarray(np.sqrt(smooth / max(smooth.sum(), 1e-9)).ravel())
+    hues = np.array([red - green, (red + green - 2 * blue) / 3**0.5]) / total
+    places = np.array([*(hues / 1.8 + 0.5), (np.log(total / 800) + 3.2) / 3.3])
+    return np.asarray(np.ravel_multi_index((places.T * BINS).astype(int).T, BINS, mode="clip"))
 
 
 def _opaque(cutout: Array) -> Array:
-    return np.asarray(cutout[..., 3] >= max(cutout[..., 3].max() // 2, 0))
+    return np.asarray(cutout[..., 3] >= cutout[..., 3].max() // 2)

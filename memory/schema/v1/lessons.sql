@@ -5,7 +5,8 @@ CREATE TABLE lessons (
     kind TEXT NOT NULL CHECK (kind IN ('object', 'person', 'tag')),
     label TEXT NOT NULL, -- what it is filed under among the objects, such as "cup" or "tag 2"
     size REAL, -- its longest side in metres, if it was taught with depth
-    searched_to INTEGER NOT NULL DEFAULT 0 -- keyframes up to this id have been searched for it
+    searched_to INTEGER NOT NULL DEFAULT 0, -- keyframes up to this id have been searched for it
+    sure INTEGER NOT NULL DEFAULT 1 -- 0 if the object that has its name is only fairly like it
 );
 
 -- The pictures are kept so that they can be embedded again when the model changes.
