@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 MARGIN = 0.25  # a found centre must lie within this distance of the true box
 # Right in plain words, though the truth lists no such object. They count as false only in `strict_precision`.
 ALSO_TRUE = {"dining table": {"desk"}, "book": {"bookcase"}}
+ALSO_TRUE |= {fruit: {"bowl"} for fruit in ("apple", "banana", "orange")}
 
 
 def gap(position, true):

@@ -9,6 +9,7 @@ import numpy as np
 
 from memory.object_tracks import Look, Track
 from robot.geometry import Array
+from robot.perception.boxes import UprightBox
 from robot.perception.kinds import kind, within
 
 MOST_LOOKS = 32
@@ -17,9 +18,9 @@ SAME_SPOT_CORRELATION = 0.6
 SAME_DIRECTION = np.radians(8)
 MISS_WEIGHT = 0.7  # detectors overlook real things more often than they invent them
 DOUBT = 0.25  # a view's worth of "nothing there" that every object starts with
-LEAST_SUPPORT = 0.6
-LEAST_SHARE = 0.42
-KEEP = 0.8  # of both thresholds, once believed, so that a belief does not flicker
+LEAST_SUPPORT = 0.55
+LEAST_SHARE = 0.34
+KEEP = 0.9  # of both thresholds, once believed, so that a belief does not flicker
 
 
 def add_looks(track: Track, looks: Sequence[Look]) -> None:
@@ -38,6 +39,10 @@ def add_looks(track: Track, looks: Sequence[Look]) -> None:
 def votes(track: Track) -> tuple[dict[str, float], float]:
     """Each label's support, and the support that a label would have if every view had been sure of it."""
     weights = np.array([look.clarity for look in track.looks])
+    sizes = np.array([look.size or np.inf for look in track.looks])
+    # A name given to a small part, such as a bed's pillow, says little about the whole.
+    whole = np.quantile([look.size for look in track.looks if look.size] or [1.0], 0.8)
+    weights *= np.minimum(sizes / (0.7 * whole), 1.0) ** 2
     weights /= _correlations(track) @ weights / np.maximum(weights, 1e-6) + 1e-6
     support: dict[str, float] = {}
     total = DOUBT
@@ -53,7 +58,13 @@ def judge(track: Track) -> None:
         track.believed = True
         return
     support, total = votes(track)
-    support = {label: value * _fits(track, label) for label, value in support.items()}
+    width = UprightBox.around(track.points).width
+    fitting = {label: value * _fits(width, label) for label, value in support.items()}
+    # A view that gave it an impossible name says nothing either way.
+    total = max(
+        total - sum(support.values()) + sum(fitting.values()), DOUBT + max(fitting.values(), default=0)
+    )
+    support = fitting
     label = max(support, key=support.__getitem__, default=track.label)
     ease = KEEP if track.believed and label == track.label else 1.0
     hits = sum(look.scores.get(label, 0.0) > 0.5 for look in track.looks)
@@ -67,14 +78,14 @@ def is_refuted(track: Track) -> bool:
     return not track.believed and max(support.values(), default=0.0) < 0.15 * total
 
 
-def _fits(track: Track, label: str) -> float:
-    """Views may each show a part, but all of them together should show most of its width."""
-    width = float(np.linalg.norm(np.ptp(track.points[:, :2], axis=0)))
-    return max(within(1.15 * width + 0.03, (kind(label).width[0], np.inf)), 0.05)
+def _fits(width: float, label: str) -> float:
+    """Views may each show a part, but all of them together should show about its true width."""
+    narrow, wide = kind(label).width
+    return max(within(width, (narrow / 1.25, wide + 0.3)), 0.05)
 
 
 def _strength(look: Look) -> float:
-    return max(look.scores.values(), default=0.0) * look.clarity
+    return max(look.scores.values(), default=0.0) * look.clarity * look.size
 
 
 def _correlations(track: Track) -> Array:

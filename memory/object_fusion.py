@@ -1,14 +1,15 @@
 """Brings the measurements of one view together with the objects already known."""
 
 from collections.abc import Collection, Sequence
+from itertools import permutations
 
 import numpy as np
 
 from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
 from memory.object_history import History, vacancy
-from memory.object_matching import are_one, is_whole_of, match
-from memory.object_shapes import absorb, carve, outline
+from memory.object_matching import are_neighbours, are_one, is_whole_of, match, side_by_side
+from memory.object_shapes import absorb, carve, give_up, outline
 from memory.object_tracks import Look, Track
 from memory.objects import Objects
 from robot.perception.lifting import LEAST_SCORE, Measurement
@@ -55,6 +56,11 @@ class Fusion:
                 near.append(track)
             if track is not None and track not in changed:
                 changed.append(track)
+        pairs = [(measured, track) for measured, track in zip(named, matched, strict=True) if track]
+        for (measured, track), (neighbour, _) in permutations(pairs, 2):
+            if side_by_side(measured, neighbour) and give_up(track, measured.centre, neighbour.centre) > 0.25:
+                # Earlier views ran two things together, so the filter starts again.
+                track.mean, track.covariance = measured.centre, measured.covariance
         for track in changed:
             if track.gone_at is None:
                 judge(track)
@@ -66,7 +72,7 @@ class Fusion:
             elif track not in joined:
                 self._objects.save(track)
         self._prune(near, keyframe.view.time)
-        return [(m, _survivor(track, joined)) for m, track in zip(named, matched, strict=True) if track]
+        return [(measured, _survivor(track, joined)) for measured, track in pairs]
 
     def vouch(self, keyframe: Keyframe, measured: Measurement, floor: float | None) -> Track:
         """Take in something that was verified by other means than the detector's votes."""
@@ -101,7 +107,7 @@ class Fusion:
             if track.vacancy >= 1:
                 track.gone_at = keyframe.view.time
         elif seen.clarity > 0.05 and sought:
-            add_looks(track, [_look(keyframe, seen.clarity, {})])
+            add_looks(track, [_look(keyframe, seen.clarity)])
             track.vacancy *= 1 - seen.clarity
         else:
             return False
@@ -133,7 +139,7 @@ class Fusion:
 
     def _note(self, track: Track, keyframe: Keyframe, measured: Measurement) -> None:
         view = keyframe.view
-        add_looks(track, [_look(keyframe, measured.clarity, dict(measured.scores))])
+        add_looks(track, [_look(keyframe, measured.clarity, measured)])
         track.colours = 0.9 * track.colours + measured.clarity * measured.colours
         if view.time >= track.last_seen:
             track.anchor, track.map_from_anchor = int(view.anchor), keyframe.map_from_anchor
@@ -152,7 +158,10 @@ class Fusion:
                 pair = (track, other)
                 if other is track or any(t in joined or t.gone_at is not None for t in pair):
                     continue
-                if are_one(track, other):
+                if are_neighbours(track, other):
+                    if give_up(track, track.mean, other.mean):
+                        outline(track, floor)
+                elif are_one(track, other):
                     keep, drop = sorted(pair, key=lambda t: (t.name is None, not t.believed, t.id or np.inf))
                     _merge(keep, drop)
                     judge(keep)
@@ -173,9 +182,13 @@ class Fusion:
                 self._objects.discard(track)
 
 
-def _look(keyframe: Keyframe, clarity: float, scores: dict[str, float]) -> Look:
+def _look(keyframe: Keyframe, clarity: float, measured: Measurement | None = None) -> Look:
     pose = keyframe.map_from_camera
-    return Look(keyframe.id, pose[:3, 3], pose[:3, 2], clarity, {k: float(v) for k, v in scores.items()})
+    if measured is None:
+        return Look(keyframe.id, pose[:3, 3], pose[:3, 2], clarity, {})
+    scores = {label: float(score) for label, score in measured.scores.items() if score > 0.02}
+    size = float(np.linalg.norm(measured.shape.seen.size))
+    return Look(keyframe.id, pose[:3, 3], pose[:3, 2], clarity, scores, size)
 
 
 def _survivor(track: Track, joined: dict[Track, Track]) -> Track:

@@ -35,8 +35,15 @@ def match(
 
 
 def are_one(a: Track, b: Track) -> bool:
-    if a.label == b.label and a.label in TALL and np.linalg.norm((a.mean - b.mean)[:2]) < STACKED:
+    if a.label == b.label and a.label in TALL and _apart(a.mean, b.mean) < STACKED:
         return True
+    # Two of a kind cannot stand on the same floor.
+    if (
+        a.label == b.label
+        and kind(a.label).on_floor
+        and _apart(a.position, b.position) < 0.9 * kind(a.label).depth
+    ):
+        return not (a.name and b.name)
     if np.linalg.norm(a.mean - b.mean) > a.radius + b.radius + 0.2 or (
         a.name and b.name and a.name != b.name
     ):
@@ -44,16 +51,49 @@ def are_one(a: Track, b: Track) -> bool:
     shares = overlap(a.points, b.points), overlap(b.points, a.points)
     if not look_alike(a.label, b.label):
         return min(shares) > 0.75
-    hits_a, hits_b = (
-        {look.keyframe for look in t.looks if look.scores.get(t.label, 0) > 0.7} for t in (a, b)
-    )
-    seen_as_two = len(hits_a & hits_b) > 0.34 * min(len(hits_a), len(hits_b))
+    smaller, larger = sorted((a.radius, b.radius))
+    if np.linalg.norm(a.position - b.position) < 0.25 * smaller and larger < 1.4 * smaller:
+        return True
+    seen_as_two = _seen_as_two(a, b)
     if max(shares) > (0.8 if seen_as_two else SAME_SURFACE):
         return min(shares) > SAME_SURFACE or _small_enough(a.points, b.points, a.label, b.label)
     if a.label != b.label or seen_as_two:
         return False
     close = mahalanobis(a, b.mean, b.covariance, b.points) < GATE or max(shares) > 0.25
     return close and _small_enough(a.points, b.points, a.label)
+
+
+def are_neighbours(a: Track, b: Track) -> bool:
+    """Two of a kind that views have shown apart, however much other views run them together."""
+    if a.label != b.label or not _spacing(a.label) < _apart(a.mean, b.mean) < a.radius + b.radius:
+        return False
+    return kind(a.label).on_floor and _seen_as_two(a, b)
+
+
+def _apart(a: Array, b: Array) -> float:
+    return float(np.linalg.norm((a - b)[:2]))
+
+
+def _spacing(label: str) -> float:
+    """The least distance between the centres of two of a kind."""
+    return max(kind(label).width[0], 1.05 * kind(label).depth)
+
+
+def _seen_as_two(a: Track, b: Track) -> bool:
+    hits = [{look.keyframe for look in t.looks if look.scores.get(t.label, 0) > 0.7} for t in (a, b)]
+    return len(hits[0] & hits[1]) > 0.34 * min(map(len, hits))
+
+
+def side_by_side(a: Measurement, b: Measurement) -> bool:
+    """Whether one view clearly shows two whole things of a kind."""
+    least = kind(a.label).width[0]
+    return (
+        a.label == b.label
+        and min(a.score, b.score) > 0.85
+        and min(a.shape.seen.width, b.shape.seen.width) > 0.9 * least
+        and _apart(a.centre, b.centre) > _spacing(a.label)
+        and max(overlap(a.points, b.points), overlap(b.points, a.points)) < 0.5
+    )
 
 
 def is_whole_of(track: Track, measured: Measurement) -> bool:

@@ -9,7 +9,7 @@ from robot.perception.kinds import kind
 
 DRIFT = 0.02  # metres between views: poses are imperfect, and things get nudged
 SMALL = 0.3  # below this width, pose errors smear the points, and the filter's centre is better
-MOST_POINTS = 500
+LEAST_POINTS, MOST_POINTS = 6, 500
 
 
 def mahalanobis(track: Track, centre: Array, covariance: Array, points: Array) -> float:
@@ -37,8 +37,18 @@ def absorb(track: Track, centre: Array, covariance: Array, points: Array, counts
 def carve(track: Track, empty: Array) -> None:
     """Drop points that a view saw through, so that the shape follows a thing that was pushed aside."""
     counts = np.where(empty, np.floor(track.counts / 2), track.counts)
-    if np.count_nonzero(counts) >= 6:
+    if np.count_nonzero(counts) >= LEAST_POINTS:
         track.points, track.counts = track.points[counts > 0], counts[counts > 0]
+
+
+def give_up(track: Track, own: Array, neighbour: Array) -> float:
+    """Drop the points that lie nearer a neighbour's centre than its own. Returns their share."""
+    to_own, to_neighbour = (np.linalg.norm((track.points - at)[:, :2], axis=1) for at in (own, neighbour))
+    kept = to_own <= to_neighbour
+    if kept.sum() < LEAST_POINTS:
+        return 0.0
+    track.points, track.counts = track.points[kept], track.counts[kept]
+    return float(1 - kept.mean())
 
 
 def outline(track: Track, floor: float | None) -> None:

@@ -21,6 +21,7 @@ class Look:
     direction: Array
     clarity: float
     scores: dict[str, float]  # empty when the detector saw nothing there
+    size: float = 0.0  # the diagonal of what was detected, which may be only a part
 
 
 @dataclass(eq=False)
@@ -107,6 +108,7 @@ def to_row(track: Track) -> dict[str, Any]:
             "camera": look.camera.round(3).tolist(),
             "direction": look.direction.round(3).tolist(),
             "clarity": round(look.clarity, 3),
+            "size": round(look.size, 3),
             "scores": {label: round(score, 3) for label, score in look.scores.items()},
         }
         for look in local.looks

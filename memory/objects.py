@@ -11,6 +11,7 @@ from memory.keyframes import Keyframes
 from memory.known import KnownObject, Picture, Place
 from memory.object_belief import is_refuted, votes
 from memory.object_changes import Change, changes
+from memory.object_parts import parts
 from memory.object_tracks import Track, from_row, to_row
 from memory.store import Store
 from robot.geometry import Array
@@ -34,6 +35,7 @@ class Objects:
         self._placed_at: tuple[int, ...] | None = None
         self._rooms: list[Place] = []
         self._revision = 0
+        self._parts: tuple[int, set[Track]] = (0, set())
 
     @property
     def revision(self) -> int:
@@ -46,7 +48,10 @@ class Objects:
         """What is there now. With `believed=False`, also the glimpses that are worth a closer look."""
         with self._store.lock:
             there = [track for track in self.tracks().values() if track.gone_at is None]
-            described = [self._describe(track) for track in there if track.believed or not believed]
+            if self._parts[0] != self._revision:
+                self._parts = self._revision, parts(there)
+            wholes = [track for track in there if track not in self._parts[1]]
+            described = [self._describe(track) for track in wholes if track.believed or not believed]
             return [known for known, refuted in described if not refuted]
 
     def gone(self) -> list[KnownObject]:
@@ -87,7 +92,11 @@ class Objects:
 
     def changes(self, since: float) -> list[Change]:
         with self._store.lock:
-            return changes(list(self.tracks().values()), since, lambda track: self._describe(track)[0])
+            tracks = list(self.tracks().values())
+            lesser = parts([track for track in tracks if track.gone_at is None])
+            return changes(
+                [t for t in tracks if t not in lesser], since, lambda track: self._describe(track)[0]
+            )
 
     def rename(self, object_id: int, name: str | None) -> None:
         with self._store.transaction():

@@ -22,10 +22,8 @@ SURE = 0.8
 # The detector must call these something that it knows, so it gets a second opinion.
 MISTAKEN_FOR = {
     "refrigerator": ("wardrobe", "bookcase", "washing machine"),
-    "dining table": ("desk",),
     "oven": ("washing machine",),
 }
-_ON_THEIR_OWN = ("lamp", "wardrobe", "bookcase", "washing machine", "bathtub")
 
 
 def look_further(
@@ -44,7 +42,7 @@ def look_further(
         shape = Shape.of(surfaces, box, proposal.segment)
         if any(overlap(shape.points, measured.points) > 0.5 for measured in sure):
             continue
-        fits = {label: plausibility(label, shape, HIDDEN) for label in _ON_THEIR_OWN}
+        fits = {label: plausibility(label, shape, HIDDEN) for label in classifier.labels}
         if max(fits.values()) > 0.6 and shape.cut.sum() < 3:
             candidates.append((_promise(fits, shape, area(box)), proposal, shape, fits))
     for _, proposal, shape, fits in sorted(candidates, key=lambda entry: -entry[0])[:MOST_CROPS]:
@@ -66,6 +64,8 @@ def _second_opinion(classifier: ImageNetClassifier, surfaces: Surfaces, measured
     if not fits or measured.score < 0.5:
         return measured
     scores = classifier.classify(crop(surfaces.frame.colour, measured.box, CONTEXT))
-    taken = {label: measured.score * scores[label] * fit for label, fit in fits.items()}
+    taken = {
+        label: measured.score * scores[label] * fit for label, fit in fits.items() if scores[label] > SURE
+    }
     left = {measured.label: measured.score - sum(taken.values())}
     return replace(measured, scores={**measured.scores, **left, **taken})

@@ -17,7 +17,6 @@ CLASSES = {
     "bookcase": (453, 624, 454),
     "washing machine": (897,),
     "bathtub": (435, 876),
-    "desk": (526, 527),
 }
 
 

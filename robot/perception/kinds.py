@@ -24,7 +24,7 @@ _HAND_TOOL = Kind((0.02, 0.45), (0.0, 0.35))
 _FOOD = Kind((0.03, 0.4), (0.0, 0.25))
 _PET = Kind((0.15, 1.3), (0.1, 1.0), 0.12)
 _BAG = Kind((0.15, 0.7), (0.1, 0.7), 0.1)
-_GEAR = Kind((0.05, 2.0), (0.0, 2.0))
+_GEAR = Kind((0.05, 1.1), (0.0, 1.1))
 
 KINDS = {
     "person": Kind((0.25, 2.0), (0.5, 2.1), 0.25),
@@ -35,7 +35,7 @@ KINDS = {
     "bed": Kind((1.5, 2.7), (0.3, 1.8), 0.9, on_floor=True),
     "dining table": Kind((0.55, 3.0), (0.64, 1.1), 0.5, on_floor=True),
     "toilet": Kind((0.33, 0.9), (0.36, 1.1), 0.36, on_floor=True),
-    "refrigerator": Kind((0.45, 1.25), (0.8, 2.2), 0.55, on_floor=True),
+    "refrigerator": Kind((0.45, 1.25), (0.95, 2.2), 0.55, on_floor=True),
     "oven": Kind((0.42, 1.2), (0.3, 1.3), 0.5),
     "microwave": Kind((0.38, 0.8), (0.2, 0.48), 0.3, raised=True),
     "toaster": Kind((0.15, 0.45), (0.13, 0.3), 0.13, raised=True),
@@ -57,6 +57,7 @@ KINDS = {
     "teddy bear": Kind((0.08, 0.9), (0.1, 1.1), 0.08),
     "suitcase": Kind((0.3, 0.9), (0.15, 1.15), 0.18),
     "sports ball": Kind((0.035, 0.35), (0.035, 0.35)),
+    "umbrella": Kind((0.03, 1.2), (0.0, 1.2)),
     "tie": Kind((0.03, 0.25), (0.15, 0.8)),
     "frisbee": Kind((0.18, 0.32), (0.0, 0.3)),
     "bird": Kind((0.05, 0.4), (0.05, 0.4)),
@@ -65,9 +66,8 @@ KINDS = {
     **dict.fromkeys(("fork", "knife", "spoon", "scissors", "toothbrush", "hair drier"), _HAND_TOOL),
     **dict.fromkeys(("apple", "orange", "donut"), Kind((0.04, 0.16), (0.02, 0.14))),
     **dict.fromkeys(("banana", "sandwich", "broccoli", "carrot", "hot dog", "pizza", "cake"), _FOOD),
-    **dict.fromkeys(("umbrella", "skateboard", "baseball bat", "tennis racket", "baseball glove"), _GEAR),
+    **dict.fromkeys(("skateboard", "baseball bat", "tennis racket", "baseball glove"), _GEAR),
     "coffee table": Kind((0.5, 1.6), (0.25, 0.54), 0.4, on_floor=True),
-    "desk": Kind((0.8, 2.2), (0.64, 1.3), 0.5, on_floor=True),
     "bathtub": Kind((1.2, 2.0), (0.38, 0.66), 0.65, on_floor=True),
     "lamp": Kind((0.1, 0.8), (0.17, 2.1), 0.12),
     "wardrobe": Kind((0.6, 3.0), (1.5, 2.5), 0.5, on_floor=True),
@@ -88,7 +88,7 @@ OUTDOORS = frozenset(
 # One surface cannot be two things of a group: the labels are rival names for it, or for a part of it.
 _LOOK_ALIKES = (
     {"chair", "couch", "bed", "bench", "toilet", "suitcase"},
-    {"dining table", "coffee table", "desk", "bench", "bed"},
+    {"dining table", "coffee table", "bench", "bed"},
     {"tv", "laptop", "microwave", "oven"},
     {"cup", "bottle", "vase", "wine glass", "bowl"},
     {"potted plant", "vase"},

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from robot.geometry import Array
 from robot.perception.colours import colour_shares
 from robot.perception.images import area, iou, shared_area
-from robot.perception.kinds import TOLD_BY_SIZE, kind, look_alike
-from robot.perception.plausibility import Shape, plausibility
+from robot.perception.kinds import kind, look_alike
+from robot.perception.plausibility import Shape, weigh
 from robot.perception.protocols import Box, Detection
 from robot.perception.segments import Segment, cut_out
 from robot.perception.surfaces import Surfaces
@@ -59,8 +59,7 @@ def lift(surfaces: Surfaces, detections: Sequence[Detection]) -> list[Measuremen
         if (segment := cut_out(surfaces, box, others, kind(label).width[0])) is None:
             continue
         shape = Shape.of(surfaces, box, segment)
-        scores |= {narrow: scores[wide] for wide, narrow in TOLD_BY_SIZE.items() if wide in scores}
-        weighed = {name: score * plausibility(name, shape) for name, score in scores.items()}
+        weighed = weigh(scores, shape)
         if max(weighed.values()) >= LEAST_SCORE:
             found.append((measure(surfaces, box, weighed, segment, shape), segment))
     return [measured for measured, _ in found]

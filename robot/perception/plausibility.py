@@ -1,5 +1,6 @@
 """Whether a label suits the size and place of what is really there."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from robot.perception.surfaces import Surfaces, depth_noise
 
 BORDER = 0.012  # of the image's size
 NEAR_FLOOR = 0.15
+BY_SHAPE_ALONE = 0.8
 FLOOR_LAMP = 1.05
 
 
@@ -39,6 +41,23 @@ class Shape:
         return cls(points, UprightBox.around(points), distance, cut, surfaces.floor, flush)
 
 
+def weigh(scores: Mapping[str, float], shape: Shape) -> dict[str, float]:
+    """A detector's scores, corrected by what depth shows."""
+    offered = dict(scores) | {narrow: scores[wide] for wide, narrow in TOLD_BY_SIZE.items() if wide in scores}
+    weighed = {label: score * plausibility(label, shape) for label, score in offered.items()}
+    # Only a bed is so long, so wide and so low, whatever its cover or its frame makes it look like.
+    if max(weighed.values()) < 0.4 and _is_bed_shaped(shape):
+        weighed["bed"] = BY_SHAPE_ALONE * max(scores.values())
+    return weighed
+
+
+def _is_bed_shaped(shape: Shape) -> bool:
+    if shape.floor is None or not (1.8 < shape.seen.width < 2.4 and shape.seen.size[:2].min() > 0.9):
+        return False
+    heights = shape.points[:, 2] - shape.floor
+    return bool(np.mean((heights > 0.3) & (heights < 0.68)) > 0.5)
+
+
 def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
     """From 0 to 1. Other things may hide the share `hidden` of it, and the image's edges any part."""
     if label in OUTDOORS:
@@ -46,11 +65,13 @@ def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
     expected, seen = kind(label), shape.seen
     left, top, right, bottom = shape.cut
     blur = float(depth_noise(shape.distance))
-    fit = 0.3 if shape.flush and label != "clock" else 1.0
+    fit = (0.75 if label == "clock" else 0.3) if shape.flush else 1.0
     fit *= within(seen.width - 2 * blur, expected.width, partial=True)
     fit *= within(seen.width / (1 - hidden) + blur, (expected.width[0], np.inf), partial=left or right)
     if shape.floor is not None:
         low, high = seen.low[2] - shape.floor, seen.high[2] - shape.floor
+        if label.endswith("table"):  # what stands on it may have been taken for part of it
+            high = np.quantile(shape.points[:, 2], 0.85) - shape.floor
         if expected.on_floor:
             return fit * within(high, expected.height, partial=top) * (0.1 if low > 1.1 else 1.0)
         fit *= within(high, expected.top, partial=top)

@@ -14,6 +14,7 @@ from robot.sensors import Frame
 SAMPLES_ACROSS = 44
 MARGIN = 0.2  # of the box's size: the ring around it shows what is background
 BACKGROUND_SHARE = 0.12  # of the ring
+FURNITURE = 0.3  # nothing this long lies flat on the floor
 GOOD_FIT = 0.5
 LEAST_SAMPLES = 6
 
@@ -66,10 +67,13 @@ def cut_out(
     level, other = np.zeros_like(seen), np.zeros_like(seen)
     for plane in surfaces.planes:
         on = np.abs(plane.height_of(patch.points)) < slack
-        if (on & ring).sum() > BACKGROUND_SHARE * max(ring.sum(), 0.1 * ring.size):
+        around = (on & ring).sum() / max(ring.sum(), 0.1 * ring.size)
+        if around > max(BACKGROUND_SHARE, 0.6 * on[patch.inside].mean()):
             (level if plane.level else other)[on] = True
     if surfaces.floor is not None:
-        level |= patch.points[..., 2] < surfaces.floor + slack
+        floor = patch.points[..., 2] < surfaces.floor + slack
+        level |= floor
+        seen &= ~floor | (length < FURNITURE)
     # A picture on a wall, or a book on a table, lies in its background.
     best_fit, best = 0.0, None
     for mask in (free & ~level & ~other, free & ~level, seen):

@@ -12,7 +12,8 @@ from robot.sensors import Frame, Intrinsics
 CLEAR_ANGLE = 0.09  # radians; a detector finds things this large about as well as any
 CLEAR_DISTANCE = 3.0
 NEAREST = 0.2
-_SIDEWAYS = np.linspace(-1, 1, 7)
+_SIDEWAYS = np.array([*np.linspace(-1, 1, 7), 0, 0])
+_UP_DOWN = np.array([0] * 7 + [-1, 1])
 
 
 def clarity(angle: float, distance: float, share: float) -> float:
@@ -58,7 +59,8 @@ class DepthView:
         pose_error = 0.025 + 0.012 * expected
         columns = pixels[:, :1] + _SIDEWAYS * (pose_error * self.lens.fx / expected)[:, None]
         columns = np.rint(columns / self.stride).astype(int).clip(0, self.depth.shape[1] - 1)
-        rows = np.rint(pixels[:, 1:] / self.stride).astype(int).clip(0, self.depth.shape[0] - 1)
+        # A row up and a row down too: a ray that only just clears a flat thing has not seen through it.
+        rows = (np.rint(pixels[:, 1:] / self.stride).astype(int) + _UP_DOWN).clip(0, self.depth.shape[0] - 1)
         found = self.depth[rows, columns]
         beyond = found - expected[:, None]
         slack = (0.03 + 1.5 * depth_noise(expected))[:, None]

@@ -1,0 +1,135 @@
+"""Things are moved, added and taken away in an explored house. The robot explores again: what does it report?"""
+
+import shutil
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from benchmarks.episodes import house_options, open_errand, share
+from benchmarks.explored import explored_house
+from benchmarks.object_scores import centre, gap
+from memory.home import Memory
+from robot.mapping.floor_map import FREE
+from robot.simulation.simulator import Simulator
+
+SMALL = ("cup", "bottle", "bowl", "laptop", "teddy bear")
+LARGE = ("chair", "potted plant")
+TABLES = ("dining table", "coffee table", "desk", "counter", "dresser")
+LEAST_MOVE = 1.5
+NEAR = 0.3
+
+
+def stage(simulator, random):
+    """One small and one large thing each go, move and come. Returns (kind, true before, true after)."""
+    staged = []
+
+    def things():
+        return simulator.truth()["objects"]
+
+    def named(name):
+        return next(thing for thing in things() if thing["name"] == name)
+
+    def free_spot(labels):
+        spots = _table_spots(things(), random) if labels is SMALL else _floor_spots(simulator, random)
+        used = [centre(thing)[:2] for change in staged for thing in change[1:] if thing]
+        return (spot for spot in spots if all(np.linalg.norm(spot - other) > 0.6 for other in used))
+
+    for labels in (SMALL, LARGE):
+        pool = [thing for thing in things() if thing["label"] in labels]
+        pool = [pool[number] for number in random.permutation(len(pool))]
+        # Two of a kind, one gone and one new, would be a move to anyone who had not watched.
+        gone = pool[0]
+        simulator.remove_object(gone["name"])
+        staged.append(("gone", gone, None))
+        for moved in pool[1:]:
+            far = (
+                spot for spot in free_spot(labels) if np.linalg.norm(spot - centre(moved)[:2]) > LEAST_MOVE
+            )
+            if (spot := next(far, None)) is not None:
+                simulator.move_object(moved["name"], spot)
+                staged.append(("moved", moved, named(moved["name"])))
+                break
+        if (spot := next(free_spot(labels), None)) is not None:
+            label = str(random.choice([label for label in labels if label != gone["label"]]))
+            staged.append(("new", None, named(simulator.add_object(label, spot, random.uniform(-3, 3)))))
+    return staged
+
+
+def _table_spots(things, random):
+    tables = [thing for thing in things if thing["label"] in TABLES]
+    for _ in range(200):
+        table = tables[random.integers(len(tables))]
+        spot = random.uniform(np.add(table["min"][:2], 0.18), np.subtract(table["max"][:2], 0.18))
+        above = np.append(spot, table["max"][2] + 0.05)
+        if all(gap(above, thing) > 0.25 for thing in things if thing["name"] != table["name"]):
+            yield spot
+
+
+def _floor_spots(simulator, random):
+    """With room to drive past."""
+    floor = simulator.reachable_floor()
+    cells = np.argwhere(distance_transform_edt(floor.cells == FREE) * floor.resolution > 0.95)
+    spots = floor.centre_of(random.permutation(cells))
+    return spots[np.linalg.norm(spots - simulator.true_pose.xy, axis=1) > 1.0]
+
+
+def is_reported(staged, change):
+    kind, *truths = staged
+    return change.kind == kind and all(
+        true is None or (known.label == true["label"] and gap(known.position, true) < NEAR)
+        for known, true in zip((change.before, change.after), truths, strict=True)
+    )
+
+
+def compare(staged, changes):
+    """The staged changes that were missed, and the reports of things that did not change."""
+    missed = [one for one in staged if not any(is_reported(one, change) for change in changes)]
+    # Half of a move, such as "gone" with no new place, counts as missed. It is not false.
+    halves = [
+        half for kind, a, b in missed if kind == "moved" for half in (("gone", a, None), ("new", None, b))
+    ]
+    return missed, [
+        change for change in changes if not any(is_reported(one, change) for one in staged + halves)
+    ]
+
+
+def restage(folder, seed):
+    """Change the world that is saved in a memory, behind the robot's back."""
+    memory = Memory(folder)
+    saved = memory.notes.get("simulation")
+    simulator = Simulator(saved["world"], state=saved["state"])
+    staged = stage(simulator, np.random.default_rng(seed))
+    memory.notes.put("simulation", {**saved, "state": simulator.state()})
+    simulator.close()
+    memory.close()
+    return staged
+
+
+def main():
+    options = house_options(__doc__).parse_args()
+    totals, false_counts = Counter(), []
+    for seed in options.seeds:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch) / "memory"
+            shutil.copytree(explored_house(seed, options.robot) / "memory", folder)
+            staged, since = restage(folder, seed), time.time()
+            with open_errand(folder, f"house:{seed}", options.robot) as errand:
+                errand.assistant.handle("explore")
+                missed, false = compare(staged, errand.memory.objects.changes(since))
+        totals.update(staged=len(staged), reported=len(staged) - len(missed))
+        false_counts.append(len(false))
+        print(
+            f"house:{seed}: {len(staged) - len(missed)} of {len(staged)};",
+            f"missed {[(kind, (a or b)['name']) for kind, a, b in missed]};",
+            f"false {[(change.kind, (change.before or change.after).label) for change in false]}",
+            flush=True,
+        )
+    print(f"reported: {share(totals['reported'], totals['staged'])}; false reports by house: {false_counts}")
+
+
+if __name__ == "__main__":
+    main()
