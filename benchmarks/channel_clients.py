@@ -18,8 +18,7 @@ CLIENTS = 50
 MESSAGES_EACH = 20
 MEAN_PAUSE = 1.5  # seconds between a reply and the same person's next message
 CHANNELS = ("web", "telegram", "slack")
-OPERATOR = 900  # the person who keeps the robot driving; the next numbers take turns to stop it
-STOPPERS = 3
+STOPPERS = range(900, 903)  # one more person on each channel, who take turns to stop the robot
 
 
 class WebPerson:
@@ -86,15 +85,21 @@ def tally(replies: list[str], number: int) -> Counter[str]:
 
 
 def keep_driving_and_stopping(
-    http: httpx.Client, operator: WebPerson, stoppers: list[WebPerson | BotPerson], over: threading.Event
+    http: httpx.Client, stoppers: list[WebPerson | BotPerson], over: threading.Event
 ) -> list[tuple[str, float]]:
     """When each stop was sent, and through which channel."""
+
+    def is_moving() -> bool:
+        before = http.get("/api/state").json()["pose"]
+        time.sleep(0.1)
+        after = http.get("/api/state").json()["pose"]
+        return max(abs(after[axis] - before[axis]) for axis in ("x", "y", "yaw")) > 0.02
+
     chance, stops = random.Random(0), []
     while not over.is_set():
-        operator.send("explore")
-        eventually(lambda: time.sleep(0.1) or http.get("/api/state").json()["route"], 120)
-        if over.wait(chance.uniform(0.2, 2)):
-            break
+        WebPerson(http, -1 - len(stops)).send("explore")
+        time.sleep(chance.uniform(0.5, 1.5))
+        eventually(is_moving, 120)
         turn = len(stops) % len(stoppers)
         stops.append((CHANNELS[turn], time.monotonic()))
         stoppers[turn].ask("stop")
@@ -104,7 +109,7 @@ def keep_driving_and_stopping(
 
 def run(server: Connection) -> None:
     services = {"telegram": FakeTelegram(), "slack": FakeSlack()}
-    numbers = [*range(CLIENTS), *range(OPERATOR, OPERATOR + STOPPERS)]
+    numbers = [*range(CLIENTS), *STOPPERS]
     server.send(
         {name: (service.url, [service.user(n) for n in numbers]) for name, service in services.items()}
     )
@@ -119,9 +124,9 @@ def run(server: Connection) -> None:
 
     eventually(lambda: all(service.listening.is_set() for service in services.values()))
     people, over = [person(number) for number in range(CLIENTS)], threading.Event()
-    stoppers = [person(number) for number in numbers[CLIENTS:]]
+    stoppers = [person(number) for number in STOPPERS]
     with ThreadPoolExecutor(CLIENTS + 1) as threads:
-        stops = threads.submit(keep_driving_and_stopping, http, WebPerson(http, -1), stoppers, over)
+        stops = threads.submit(keep_driving_and_stopping, http, stoppers, over)
         try:
             waits = [wait for waits in threads.map(converse, people, range(CLIENTS)) for wait in waits]
         finally:

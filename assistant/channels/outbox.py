@@ -66,16 +66,15 @@ class Outbox:
         for picture in reply.pictures:
             await self.call(chat, partial(chat.show, picture))
 
-    async def call(
-        self, chat: Chat, action: Callable[[], Awaitable[T]], outdated: Callable[[], bool] = lambda: False
-    ) -> T | None:
+    def is_busy(self, chat: Chat) -> bool:
+        return chat.key in self._lanes and self._lanes[chat.key][0].locked()
+
+    async def call(self, chat: Chat, action: Callable[[], Awaitable[T]]) -> T | None:
         """One chat's calls go in turn, so a pause that the service asks for holds them all."""
         if chat.key not in self._lanes:
             self._lanes[chat.key] = asyncio.Lock(), Pace(chat.seconds_between_messages, burst=3)
         turn, pace = self._lanes[chat.key]
         async with turn:
-            if outdated():
-                return None
             await pace.wait()
             await self._overall.wait()
             try:
@@ -106,7 +105,8 @@ class ProgressNote:
     async def follow(self, answer: asyncio.Future[Reply]) -> None:
         """Show the latest progress until the answer comes, and then the answer."""
         while not answer.done():
-            await self._show(outdated=answer.done)
+            if not self._outbox.is_busy(self._chat):  # progress never queues ahead of a reply
+                await self._show()
             await asyncio.wait([answer], timeout=PROGRESS_SECONDS if self._message_id else 0.1)
         reply = answer.result()
         if self._message_id is None:
@@ -118,12 +118,12 @@ class ProgressNote:
             self._latest = _ENDINGS.get(reply.status, "Not done.")
             await self._show()
 
-    async def _show(self, outdated: Callable[[], bool] = lambda: False) -> None:
+    async def _show(self) -> None:
         text = f"{self._heard}\n{self._latest}".strip()
         if text == self._shown:
             return
         self._shown = text
         if self._message_id is None:
-            self._message_id = await self._outbox.call(self._chat, partial(self._chat.send, text), outdated)
+            self._message_id = await self._outbox.call(self._chat, partial(self._chat.send, text))
         else:
-            await self._outbox.call(self._chat, partial(self._chat.edit, self._message_id, text), outdated)
+            await self._outbox.call(self._chat, partial(self._chat.edit, self._message_id, text))

@@ -16,6 +16,7 @@ from slack_sdk.socket_mode.builtin import SocketModeClient
 
 from assistant.channels.desk import Desk, Download
 from assistant.channels.outbox import persist
+from assistant.channels.rates import Quota
 from assistant.channels.reception import Incoming, Reception
 from assistant.channels.serving import keep_trying
 from assistant.channels.settings import SlackSettings
@@ -57,7 +58,11 @@ class SlackChannel:
         )
         # One worker keeps events in order, and is enough because the listener only hands them over.
         handler = SocketModeHandler(
-            self._app(identity, reception), self._app_token, concurrency=1, ping_interval=PING_SECONDS
+            self._app(identity, reception),
+            self._app_token,
+            _socket_log(),
+            concurrency=1,
+            ping_interval=PING_SECONDS,
         )
         handler.client.wss_uri = opened["url"]
         handler.client.message_listeners.append(_warn_of_rivals)
@@ -85,7 +90,8 @@ class SlackChannel:
             bot_user_id=self._me,
             bot_token=self._client.token,
         )
-        app = App(client=self._client, authorize=lambda: known, process_before_response=True)
+        tokenless = WebClient(base_url=self._client.base_url)
+        app = App(client=tokenless, authorize=lambda: known, process_before_response=True)
 
         # An event with no listener is never acknowledged and comes again, so this one takes them all.
         @app.event(re.compile(".*"))
@@ -144,6 +150,14 @@ async def _watch(client: SocketModeClient) -> None:
         session = client.current_session
         if session and session.is_active() and session.consecutive_check_state_error_count:
             await asyncio.to_thread(session.disconnect)
+
+
+def _socket_log() -> logging.Logger:
+    """During an outage the library would repeat itself at every ping."""
+    logger, repeats = log.getChild("socket"), Quota(1, 60)
+    logger.setLevel(logging.WARNING)
+    logger.filters = [lambda record: repeats.take(record.lineno)]
+    return logger
 
 
 def _media(file: Event) -> str:

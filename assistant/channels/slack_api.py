@@ -20,6 +20,7 @@ from assistant.channels.splitting import clip
 from memory.known import Picture
 from robot.errors import BadInput, Unavailable
 
+_PASSING_FAULTS = ("internal_error", "service_unavailable", "request_timeout")
 _UNREACHABLE = "Slack cannot be reached."
 _NO_ACCESS = "Slack would not give me that file; check that the app has the files:read scope."
 
@@ -50,11 +51,9 @@ async def call(method: Callable[[], Any]) -> Any:
         response = error.response
         status = getattr(response, "status_code", 500)  # a reply that is not JSON has none
         if status == 429:
-            pause = {name.lower(): value for name, value in response.headers.items()}.get("retry-after")
-            raise TryAgain(
-                "Slack asks for fewer requests.", int(pause) if str(pause).isdigit() else 1
-            ) from None
-        if status >= 500:
+            pause = {name.lower(): value for name, value in response.headers.items()}.get("retry-after", "")
+            raise TryAgain("Slack asks for fewer requests.", int(pause) if pause.isdigit() else 1) from None
+        if status >= 500 or response.get("error") in _PASSING_FAULTS:
             raise TryAgain(_UNREACHABLE) from None
         raise Refused(response.get("error") or f"status {status}") from None
     except (OSError, HTTPException, SlackClientError):

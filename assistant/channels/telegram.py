@@ -12,7 +12,15 @@ from functools import partial
 
 from telegram import Audio, Bot, Document, LinkPreviewOptions, Message, PhotoSize, Update, VideoNote, Voice
 from telegram.constants import ChatType, MessageLimit
-from telegram.error import BadRequest, Conflict, InvalidToken, NetworkError, RetryAfter, TelegramError
+from telegram.error import (
+    BadRequest,
+    ChatMigrated,
+    Conflict,
+    Forbidden,
+    InvalidToken,
+    RetryAfter,
+    TelegramError,
+)
 from telegram.request import HTTPXRequest
 
 from assistant.channels.desk import MAX_FILE_BYTES, TOO_BIG, Desk, Download
@@ -36,10 +44,6 @@ log = logging.getLogger(__name__)
 Attachment = Audio | Document | PhotoSize | VideoNote | Voice
 
 
-class Refused(Unavailable):
-    """Telegram will not take this request, however often it is asked."""
-
-
 @contextmanager
 def _explained() -> Iterator[None]:
     """The library's own errors may quote the token, so they are never chained."""
@@ -53,10 +57,10 @@ def _explained() -> Iterator[None]:
         raise BadInput(_WRONG_TOKEN) from None
     except Conflict:
         raise TryAgain("Another program is using this Telegram bot; give each robot its own.") from None
-    except TelegramError as error:
-        if isinstance(error, NetworkError) and not isinstance(error, BadRequest):
-            raise TryAgain("Telegram cannot be reached.") from None
-        raise Refused(f"Telegram refused: {error.message}.") from None
+    except (BadRequest, ChatMigrated, Forbidden) as error:
+        raise Unavailable(f"Telegram refused: {error.message}.") from None
+    except TelegramError:  # no answer, or one that is not Telegram's, such as a Wi-Fi sign-in page
+        raise TryAgain("Telegram cannot be reached.") from None
 
 
 class TelegramChat:

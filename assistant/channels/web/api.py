@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
+from starlette.requests import ClientDisconnect
 
 from assistant.channels.desk import Desk, Download, Flooded, Message
 from assistant.channels.web import shapes
@@ -142,7 +143,10 @@ def _watching(scene: Scene) -> APIRouter:
 async def _upload(request: Request) -> Download:
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise BadInput("Send the file itself as the body, not a form; with curl, use --data-binary @FILE.")
-    data = await request.body()
+    try:
+        data = await request.body()
+    except ClientDisconnect:
+        raise BadInput("The upload was cut off.") from None
 
     async def download() -> bytes:
         return data
@@ -153,6 +157,8 @@ async def _upload(request: Request) -> Download:
 async def _explain(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
+        if isinstance(error.body, bytes):
+            return JSONResponse({"detail": "Send JSON, with Content-Type: application/json."}, 415)
         return JSONResponse({"detail": f"Bad {' '.join(map(str, problem['loc']))}: {problem['msg']}."}, 422)
     if isinstance(error, Flooded):
         return JSONResponse({"detail": str(error)}, 429, {"Retry-After": "10"})

@@ -49,7 +49,7 @@ class Exchange(BaseModel):
     text: str = Field(description="What was typed, or heard in a voice note.")
     status: Status | Literal["running"] = "running"
     progress: str = ""
-    reply: str = Field("", description="While running, as much as a language model has written.")
+    reply: str = Field(default="", description="While running, as much as a language model has written.")
     intents: list[dict[str, Any]] = []
     objects: list[Thing] = []
     pictures: list[PictureLink] = []

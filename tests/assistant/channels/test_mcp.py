@@ -94,9 +94,9 @@ def test_over_stdio_it_cancels_one_search_and_finishes_another_in_the_simulator(
         while "idle" not in (await client.call_tool("status")).content[0].text:
             await asyncio.sleep(0.1)
         unseen = await client.call_tool("where_is", {"target": "toilet"})
-        return unseen, await client.call_tool("find", {"targets": ["couch"]})
+        return unseen, await client.call_tool("find", {"targets": ["potted plant"]})
 
     unseen, found = within(client, scenario)
     assert unseen.structured_content["objects"] == []
-    assert found.structured_content["objects"][0]["label"] == "couch"
+    assert found.structured_content["objects"][0]["label"] == "potted plant"
     assert base64.b64decode(found.content[1].data).startswith(b"\xff\xd8")

@@ -3,7 +3,7 @@ import pytest
 from assistant.channels import telegram as telegram_channel
 from memory.known import Picture
 from skills.outcome import Outcome
-from tests.support.fake_service import eventually
+from tests.support.fake_service import Response, eventually
 from tests.support.fake_telegram import BOT, error
 from tests.support.serving import JPEG
 
@@ -77,6 +77,21 @@ def test_a_second_poller_is_named(telegram, start, caplog):
     eventually(lambda: "Another program is using this Telegram bot" in caplog.text)
     telegram.deliver(telegram.message(USER, "where is the cup?"))
     telegram.wait_for("cup in the kitchen")
+
+
+def test_a_wifi_sign_in_page_is_waited_out(telegram, start):
+    start(telegram).drop_connection(Response(b"<html>Sign in</html>"))
+    telegram.deliver(telegram.message(USER, "where is the cup?"))
+    telegram.wait_for("cup in the kitchen")
+
+
+def test_a_person_who_blocked_the_bot_does_not_hold_it_up(telegram, start, caplog):
+    telegram.mishaps.append(error(403, "Forbidden: bot was blocked by the user"))
+    start(telegram).deliver(telegram.message(USER, "status"))
+    eventually(lambda: "was not delivered" in caplog.text)
+    telegram.deliver(telegram.message("1002", "where is the cup?"))
+    telegram.wait_for("cup in the kitchen")
+    assert telegram.said(USER) == []
 
 
 @pytest.mark.parametrize("odd", [{"sticker": None}, {"from": None}])

@@ -58,6 +58,7 @@ def test_voice_and_photos(api, robot):
         ("messages", {"json": {"text": " "}}, 400, "I understand text"),
         ("messages", {"json": {"words": "explore"}}, 422, "text"),
         ("messages", {"content": b"{", "headers": {"Content-Type": "application/json"}}, 422, "JSON"),
+        ("messages", {"data": {"text": "explore"}}, 415, "Content-Type"),
         ("go", {"json": {"target": ""}}, 422, "target"),
         ("photo", {"content": JPEG}, 422, "caption"),
     ],
