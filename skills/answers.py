@@ -117,7 +117,9 @@ def not_seen(context: Context, found: Recalled) -> Outcome:
             f"I last saw {called(found, gone)} {wording.when(gone.last_seen)}, {place}. It was not there "
             "when I looked again, and I have not seen one since."
         )
-    if found.lesson or thing.anything:
+    if (landmark := found.selection.missing_landmark) and not found.selection.unchecked:
+        reply = f"I have not seen {wording.a(wording.said_back(landmark.said))}."
+    elif found.lesson or thing.anything:
         wanted = wording.a_wanted(found)
         reply = f"I have not seen {wanted.replace('a thing', 'anything', 1) if thing.anything else wanted}."
     elif found.noun == thing.noun:
