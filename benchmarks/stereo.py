@@ -51,6 +51,7 @@ def main():
     cv2.setNumThreads(1)
     root = dataset("middlebury")
     print(f"Of the non-occluded pixels: bad = missing, or wrong by over {TOLERANCE:g} px.")
+    print("inner = bad, but leaving out the left margin, where SGBM does not try.")
     beaten = True
     for name in sys.argv[1:] or sorted(folder.name for folder in root.iterdir() if folder.is_dir()):
         left, right = (read_colour(root / name / f"im{side}.png") for side in (0, 1))
@@ -64,6 +65,7 @@ def main():
             "Errand, imports": partial(THOROUGH.disparity, left, right, np.inf),
             "Errand, driving": partial(FAST.disparity, left, right, np.inf),
         }
+        inner = np.nonzero(scored)[1] >= -(-largest // 16) * 16
         bad = {}
         for method, run in methods.items():
             run()
@@ -71,12 +73,13 @@ def main():
             error = np.abs(run()[scored] - truth[scored])
             seconds = time.process_time() - start
             missing, wrong = 100 * np.isnan(error).mean(), 100 * (error > TOLERANCE).mean()
-            bad[method] = missing + wrong
+            bad[method] = np.array([missing + wrong, 100 * (~(error <= TOLERANCE))[inner].mean()])
             print(
-                f"{name:12}{method:18}bad {bad[method]:5.1f} %  missing {missing:5.1f} %  wrong {wrong:5.1f} %  "
+                f"{name:12}{method:18}bad {bad[method][0]:5.1f} %  inner {bad[method][1]:5.1f} %  "
+                f"missing {missing:5.1f} %  wrong {wrong:5.1f} %  "
                 f"median error {np.nanmedian(error):.2f} px  {seconds * 1000:4.0f} ms CPU"
             )
-        beaten &= bad["Errand, imports"] < min(bad["SGBM"], bad["SGBM, unfiltered"])
+        beaten &= (bad["Errand, imports"] < np.minimum(bad["SGBM"], bad["SGBM, unfiltered"])).all()
     print("Fewer bad pixels than SGBM on every pair:", "yes" if beaten else "NO")
     return 0 if beaten else 1
 

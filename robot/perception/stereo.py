@@ -12,6 +12,7 @@ from robot.sensors import Frame
 
 NEAREST = 0.4  # metres; sets how far the search goes
 LEAST_DISPARITY = 2.0  # pixels; under this, a tenth of a pixel is over 5 % of the depth
+LEFT_RIGHT_TOLERANCE = 1.5  # pixels, of which a half is rounding
 
 
 class StereoMatcher(Protocol):
@@ -23,23 +24,31 @@ class StereoMatcher(Protocol):
 class SemiGlobalMatcher:
     working_width: int  # wider pictures are matched at this width, and checked at their own
     window: int  # the side, in working pixels, of the patch that must bear out a match
-    longest_gap: int  # working pixels; a hole this short in a smooth surface is filled
     least_texture: float  # grey levels a pixel
     least_agreement: float  # correlation of the two patches
+    dense: bool  # work harder on faint texture, and bridge holes in smooth surfaces
 
     def disparity(self, left: Array, right: Array, largest: float) -> Array:
+        greys = [cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) for picture in (left, right)]
+        scale = max(left.shape[1] / self.working_width, 1.0)
+        found = self._match(greys, scale, largest)
+        if self.dense:  # texture that is lost in noise can still show at half the size
+            found = np.where(np.isnan(found), self._match(greys, 2 * scale, largest), found)
+        return self._borne_out(greys[0], greys[1], found, scale)
+
+    def _match(self, greys: list[Array], scale: float, largest: float) -> Array:
         from robot.perception.stereo_sgm import bridge_gaps, match_both_ways
 
-        greys = [cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY) for picture in (left, right)]
         height, width = greys[0].shape
-        size = (min(width, self.working_width), max(height * min(width, self.working_width) // width, 1))
-        scale = width / size[0]
-        small = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in greys]
+        size = max(round(width / scale), 1), max(round(height / scale), 1)
+        left, right = (cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in greys)
         count = 32 * math.ceil(min(largest / scale, size[0] / 5) / 32)
-        found = _without_specks(left_right_checked(*match_both_ways(small[0], small[1], count)))
-        found = bridge_gaps(_without_false_margin(found, count), self.longest_gap)
-        found = cv2.resize(found, (width, height), interpolation=cv2.INTER_NEAREST_EXACT) * np.float32(scale)
-        return self._borne_out(greys[0], greys[1], found, scale)
+        found = left_right_checked(*match_both_ways(left, right, count, self.dense))
+        found = _without_false_margin(_without_specks(found), count)
+        if self.dense:
+            found = bridge_gaps(found, size[0] // 12)
+        found = cv2.resize(found, (width, height), interpolation=cv2.INTER_NEAREST_EXACT)
+        return np.asarray(found * np.float32(width / size[0]))
 
     def _borne_out(self, left: Array, right: Array, disparity: Array, scale: float) -> Array:
         """Drop the matches that smoothing alone carried across a blank surface."""
@@ -66,9 +75,9 @@ class SemiGlobalMatcher:
         return np.where(sure, disparity, np.float32(np.nan))
 
 
-FAST = SemiGlobalMatcher(working_width=320, window=5, longest_gap=0, least_texture=0.4, least_agreement=0.7)
+FAST = SemiGlobalMatcher(working_width=320, window=5, least_texture=0.4, least_agreement=0.7, dense=False)
 THOROUGH = SemiGlobalMatcher(
-    working_width=800, window=31, longest_gap=60, least_texture=0.1, least_agreement=0.3
+    working_width=800, window=51, least_texture=0.07, least_agreement=0.2, dense=True
 )
 
 
@@ -77,7 +86,7 @@ def left_right_checked(left: Array, right: Array) -> Array:
     columns, rows = _pixel_grid(left.shape)
     targets = np.where(np.isfinite(left), columns - left, np.float32(-10))
     back = cv2.remap(right, targets, rows, cv2.INTER_NEAREST, borderValue=math.nan)
-    return np.where(np.abs(back - left) <= 1, left, np.float32(np.nan))
+    return np.where(np.abs(back - left) <= LEFT_RIGHT_TOLERANCE, left, np.float32(np.nan))
 
 
 def stereo_depth(frame: Frame, matcher: StereoMatcher = FAST) -> Array:
@@ -98,8 +107,8 @@ def _pixel_grid(shape: tuple[int, ...]) -> tuple[Array, Array]:
 
 def _without_false_margin(disparity: Array, count: int) -> Array:
     """The right camera misses the left margin of a near surface, so any match there is false."""
-    margin = disparity[:, : 2 * count]
-    kernel = np.ones((5, count), np.uint8)
+    margin = disparity[:, : count + 32]
+    kernel = np.ones((5, 32), np.uint8)
     nearest = cv2.dilate(np.nan_to_num(margin), kernel, anchor=(0, 2))
     margin[(np.arange(margin.shape[1]) < nearest) & (margin < nearest / 2)] = np.nan
     return disparity

@@ -1,4 +1,4 @@
-"""RoMa (Edstedt et al. 2024) as a stereo matcher. It needs the `romatch` package and `errand models pull roma`."""
+"""RoMa (Edstedt et al.) as a stereo matcher. It needs `romatch` and `errand models pull roma`."""
 
 import pickle
 from importlib.util import find_spec

@@ -10,10 +10,10 @@ OUT_OF_VIEW = 12  # the cost of a match that would lie outside the other picture
 UNIQUENESS = 0.95
 
 
-def match_both_ways(left: Array, right: Array, count: int) -> tuple[Array, Array]:
+def match_both_ways(left: Array, right: Array, count: int, pooled: bool) -> tuple[Array, Array]:
     """Disparities below `count` for each of two grey pictures. The left one is NaN where it is ambiguous."""
     costs = _costs(_census(left, False), _census(right[:, ::-1].copy(), True), count)
-    return _choose(_aggregate(costs, left))
+    return _choose(_aggregate(_pool(costs) if pooled else costs, left))
 
 
 def bridge_gaps(disparity: Array, longest: int) -> Array:
@@ -76,6 +76,24 @@ def _costs(left: Array, mirrored: Array, count: int) -> Array:
             for d in range(min(count, x + 1)):
                 out[d] = _bits(np.uint32(code ^ others[d]))
     return costs
+
+
+@njit(cache=True, nogil=True)
+def _pool(costs: Array) -> Array:
+    """Average each cost with its eight neighbours', which steadies faint texture."""
+    height, width, count = costs.shape
+    pooled, sums = costs.copy(), np.empty(count, np.uint16)
+    for y in range(1, height - 1):
+        for x in range(1, width - 1):
+            sums[:] = 4
+            for neighbour in range(9):
+                cost = costs[y - 1 + neighbour // 3, x - 1 + neighbour % 3]
+                for d in range(count):
+                    sums[d] = np.uint16(sums[d] + cost[d])
+            out = pooled[y, x]
+            for d in range(count):
+                out[d] = sums[d] // np.uint16(9)
+    return pooled
 
 
 @njit(cache=True, nogil=True, inline="always")

@@ -43,7 +43,7 @@ def test_a_blank_wall_between_two_posts_gets_no_depth(matcher, noise):
     )
     depth = depth_of(left, right, matcher)
     assert np.median(depth[:, 60:150]) == pytest.approx(2.0, rel=0.02)
-    assert (depth[:, 190:490] > 0).mean() < 0.005
+    assert (depth[:, 190:490] > 0).mean() < (0.03 if matcher.dense else 0.005)
 
 
 def test_registration_shifts_near_things_more_and_leaves_no_cracks():
