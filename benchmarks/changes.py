@@ -1,4 +1,4 @@
-"""Things are moved, added and taken away in an explored house. The robot explores again: what does it report?"""
+"""Moves, adds and removes things in an explored house, explores again, and scores the report."""
 
 import shutil
 import tempfile

@@ -7,7 +7,7 @@ import numpy as np
 
 from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
-from memory.object_history import History, vacancy
+from memory.object_history import History
 from memory.object_matching import are_neighbours, are_one, is_whole_of, match, side_by_side
 from memory.object_shapes import absorb, carve, give_up, outline
 from memory.object_tracks import Look, Track
@@ -18,6 +18,8 @@ from robot.perception.visibility import DepthView
 
 LEAST_SCORE_TO_START = 0.5
 PICTURE_FADE = 0.9  # each sighting makes the kept picture count less, so that a recent one takes its place
+FLAT_THING_WAIT = 60.0
+FLAT_THING_MISS = 0.3
 GLIMPSE_LIFETIME = 7 * 86400.0
 GONE_LIFETIME = 90 * 86400.0
 
@@ -100,17 +102,21 @@ class Fusion:
     ) -> bool:
         """Let the depth image speak on an object. Returns whether anything was learnt."""
         seen = depth.check(keyframe.map_from_camera, track.points)
+        unseen_for = keyframe.view.time - track.last_seen
         if detected:
             carve(track, seen.empty)
-        elif (weight := vacancy(seen)) and keyframe.view.time >= track.last_seen:
-            track.vacancy += weight
-            if track.vacancy >= 1:
-                track.gone_at = keyframe.view.time
-        elif seen.clarity > 0.05 and sought:
+        elif seen.vacancy and unseen_for >= 0:
+            track.vacancy += seen.vacancy
+        elif not (sought and seen.clarity > 0.05):
+            return False
+        elif track.believed and seen.raised.mean() < 0.3 and unseen_for > FLAT_THING_WAIT:
+            # Depth cannot see through a flat thing, so only the detector can tell that it has gone.
+            track.vacancy += FLAT_THING_MISS * seen.clarity
+        else:
             add_looks(track, [_look(keyframe, seen.clarity)])
             track.vacancy *= 1 - seen.clarity
-        else:
-            return False
+        if track.vacancy >= 1:
+            track.gone_at = keyframe.view.time
         return True
 
     def _start(self, keyframe: Keyframe, measured: Measurement, look_back: bool) -> Track:

@@ -10,20 +10,12 @@ from memory.object_tracks import Look, Track
 from robot.geometry import Array, invert, transform
 from robot.perception.images import area
 from robot.perception.protocols import Box
-from robot.perception.visibility import DepthView, Visibility
+from robot.perception.visibility import DepthView
 
 LOOK_BACK = 8  # keyframes for each new object
 FARTHEST = 5.0
 HALF_FIELD = np.radians(32)
 CACHED_VIEWS = 256
-
-
-def vacancy(seen: Visibility) -> float:
-    """How strongly a view says that the place is empty: 1 is enough by itself."""
-    empty, present = int(seen.empty.sum()), int(seen.present.sum())
-    if empty < max(4, 0.15 * len(seen.empty), 1.2 * present):
-        return 0.0
-    return 1.0 if empty >= max(0.35 * len(seen.empty), 2.5 * present) else 0.5
 
 
 class History:
@@ -43,7 +35,7 @@ class History:
             if (depth := self._depth(keyframe)) is None:
                 continue
             seen = depth.check(pose, track.points)
-            if weight := vacancy(seen):
+            if weight := seen.vacancy:
                 emptiness, absent_at, misses = emptiness + weight, float(index.times[row]), []
             elif seen.clarity > 0.05:
                 misses.append(Look(keyframe, pose[:3, 3], pose[:3, 2], seen.clarity, {}))
@@ -63,7 +55,7 @@ def keyframes_showing(keyframes: Keyframes, track: Track) -> Iterator[tuple[int,
             continue
         frame, pose = stored.view.frame, stored.map_from_camera
         seen = DepthView.of(frame).check(pose, track.points)
-        if seen.box is None or vacancy(seen) >= 1:
+        if seen.box is None or seen.vacancy >= 1:
             continue
         # The whole box and a margin: parts of it may never have been measured, and the pose is imperfect.
         corners = transform(invert(pose), track.corners)

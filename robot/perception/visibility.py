@@ -12,6 +12,7 @@ from robot.sensors import Frame, Intrinsics
 CLEAR_ANGLE = 0.09  # radians; a detector finds things this large about as well as any
 CLEAR_DISTANCE = 3.0
 NEAREST = 0.2
+RAISED = 0.03
 _SIDEWAYS = np.array([*np.linspace(-1, 1, 7), 0, 0])
 _UP_DOWN = np.array([0] * 7 + [-1, 1])
 
@@ -29,6 +30,15 @@ class Visibility:
     empty: Array
     clarity: float  # of the view that a detector had of it
     box: Box | None  # around the points that nothing hides
+    raised: Array  # the points that stand clear of whatever it rests on
+
+    @property
+    def vacancy(self) -> float:
+        """How strongly the view says that the place is empty: 1 is enough by itself."""
+        empty, present, count = (int((mask & self.raised).sum()) for mask in (self.empty, self.present, True))
+        if empty < max(4, 0.15 * count, 1.2 * present):
+            return 0.0
+        return 1.0 if empty >= max(0.35 * count, 2.5 * present) else 0.5
 
 
 @dataclass(frozen=True)
@@ -53,8 +63,9 @@ class DepthView:
         inside = (
             ahead & (pixels >= 0).all(axis=1) & (pixels < (self.lens.width, self.lens.height)).all(axis=1)
         )
+        raised = points[:, 2] > points[:, 2].min() + RAISED
         if not inside.any():
-            return Visibility(inside, inside, 0.0, None)
+            return Visibility(inside, inside, 0.0, None, raised)
         # The pose is a little wrong, mostly in heading, so each point is looked for to both sides.
         pose_error = 0.025 + 0.012 * expected
         columns = pixels[:, :1] + _SIDEWAYS * (pose_error * self.lens.fx / expected)[:, None]
@@ -65,15 +76,21 @@ class DepthView:
         beyond = found - expected[:, None]
         slack = (0.03 + 1.5 * depth_noise(expected))[:, None]
         read = found > 0
-        present = inside & (read & (np.abs(beyond) <= slack)).any(axis=1)
+        # Heights are known better than distances, which matters for a small thing seen from above.
+        drop = beyond.clip(0) * ((map_from_camera[2, 3] - points[:, 2]) / expected)[:, None]
+        through = (beyond > slack) | (drop > (0.015 + 0.008 * expected)[:, None])
+        present = inside & (read & ~through & (beyond >= -slack)).any(axis=1)
         # Black, shiny and very near things give no reading, so a hole is not a sign of absence.
-        empty = inside & ((beyond > slack) | ~read).all(axis=1) & (read.mean(axis=1) > 0.7)
+        empty = inside & (through | ~read).all(axis=1) & (read.mean(axis=1) > 0.7)
+        # A screen seen edge on can slip between the samples.
+        empty &= np.ptp(pixels[inside], axis=0).min() > 1.5 * self.stride
         unhidden = inside & (present | ~(read & (beyond < -slack)).all(axis=1))
         if not unhidden.any():
-            return Visibility(present, empty, 0.0, None)
+            return Visibility(present, empty, 0.0, None, raised)
         low, high = pixels[unhidden].min(axis=0), pixels[unhidden].max(axis=0)
         angle = np.sqrt(np.prod(high - low + self.stride)) / self.lens.fx
         # A camera sees only one side of a thing, which is about half of its points.
         share = inside.mean() ** 2 * min(present.sum() / (0.6 * inside.sum()), 1.0) ** 2
         distance = float(np.median(expected[unhidden]))
-        return Visibility(present, empty, clarity(angle, distance, share), (low[0], low[1], high[0], high[1]))
+        box = (low[0], low[1], high[0], high[1])
+        return Visibility(present, empty, clarity(angle, distance, share), box, raised)
