@@ -52,15 +52,12 @@ def main():
         seconds = time.process_time() - started
         greys = np.select([floor.cells == OCCUPIED, floor.cells == FREE], [0, 254], 205).astype(np.uint8)
         Image.fromarray(greys[::-1]).save(pictures / f"{name}.png")
-        print(
-            f"{name}: {len(stamps)} scans in {seconds:.1f} s of CPU, {np.ptp(stamps) / seconds:.0f} x real time"
-        )
+        speed = np.ptp(stamps) / seconds
+        print(f"{name}: {len(stamps)} scans in {seconds:.1f} s of CPU, {speed:.0f} times real time")
         if name == "intel":
             errors = relation_errors(stamps, poses, np.loadtxt(dataset("laser/intel.relations")))
             shift, turn = errors.mean(axis=0)
-            print(
-                f"  {len(errors)} relations: mean {shift:.4f} m, {turn:.2f} degrees; worst {errors[:, 0].max():.2f} m"
-            )
+            print(f"  {len(errors)} relations: mean error {shift:.4f} m and {turn:.2f} degrees")
     print(f"The maps are in {pictures}")
 
 

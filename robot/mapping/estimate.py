@@ -20,6 +20,7 @@ class Estimate:
         self.anchor = anchor
         self.offset = offset  # anchor_from_base
         self.covariance = np.zeros((6, 6))
+        self.slack = np.zeros((6, 6))  # more noise for the next edge, after a doubtful step
         self._neighbours: tuple[tuple[int, int], dict[int, float]] | None = None
 
     @property
@@ -65,13 +66,14 @@ class Estimate:
 
     def hang_on(self, anchor: int) -> None:
         self.offset = self.atlas.graph.between(anchor, self.anchor) @ self.offset
-        self.anchor = anchor
+        self.anchor, self.slack = anchor, np.zeros((6, 6))
 
     def drop_anchor(self, *, fixed: bool = False) -> int:
         graph = self.atlas.graph
         anchor = graph.add(self.matrix, fixed=fixed)
-        graph.connect(Edge(self.anchor, anchor, self.offset, self.covariance + LEAST_NOISE))
+        graph.connect(Edge(self.anchor, anchor, self.offset, self.covariance + self.slack + LEAST_NOISE))
         self.stand_on(anchor)
+        self.slack = np.zeros((6, 6))
         return anchor
 
     def stand_on(self, anchor: int) -> None:

@@ -24,6 +24,13 @@ class LaserLayer(Grid):
         self.touch(ends.min(axis=0) - RESOLUTION, ends.max(axis=0) + RESOLUTION)
         _cast(self.cells, self.origin, sweep.surface, sweep.empty, sweep.laser)
 
+    def around(self, xy: Array, reach: float) -> FloorMap:
+        low = np.floor((xy - reach - self.origin) / RESOLUTION).astype(int).clip(0)
+        side = int(2 * reach / RESOLUTION)
+        odds = self.cells[low[1] : low[1] + side, low[0] : low[0] + side]
+        cells = (odds > 0).view(np.int8) * np.int8(OCCUPIED) + (odds == 0).view(np.int8) * np.int8(UNKNOWN)
+        return FloorMap(cells, RESOLUTION, tuple(self.origin + low * RESOLUTION))
+
     def paint(self, floor_map: FloorMap) -> None:
         """Take in a finished map, of any resolution."""
         low = np.array(floor_map.origin)

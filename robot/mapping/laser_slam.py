@@ -16,7 +16,9 @@ from robot.sensors import Scan
 
 FEWEST_POINTS = 12
 LONGEST_PAUSE = 0.35  # seconds between matches while nothing moves
+LONGEST_STALL = 4  # scans
 LEAST_DOUBT = np.diag([0.02, 0.02, 0.015]) ** 2
+SLACK = from_planar(np.diag([0.15, 0.15, 0.05]) ** 2)
 LOOSE = np.eye(3) * 25  # as information
 
 
@@ -31,6 +33,7 @@ class LaserSlam:
         self._usual_fit = 0.8
         self._refreshed = estimate.anchor
         self.stride = Pose()  # the motion between the last two matches
+        self._stalled = 0  # scans in a row that showed motion which the wheels have yet to report
         self.doubts = 0  # scans in a row that contradict the map
 
     def is_due(self, scan: Scan) -> bool:
@@ -48,10 +51,15 @@ class LaserSlam:
     def add(self, scan: Scan, *, pose_is_known: bool) -> None:
         sweep = Sweep.from_scan(scan)
         usable = len(sweep.surface) >= FEWEST_POINTS
+        silent = self._last is not None and alike(self._last[1], self._estimate.pose, 1e-6, 1e-6)
+        # Wheels that report nothing at all just after brisk motion have stalled: no robot stops so fast.
+        if silent and not alike(self.stride, Pose(), 0.1, 0.1) and self._stalled < LONGEST_STALL:
+            self._estimate.move(self.stride.matrix(), SLACK / 9)
         fit = self._follow(sweep) if usable and not pose_is_known else 1.0
         if self._last is not None:
             stride = self._last[1].between(self._estimate.pose)
             self.stride = stride if usable and not self.doubts and alike(stride, Pose(), 1.0, 1.0) else Pose()
+        self._stalled = self._stalled + 1 if silent and not alike(self.stride, Pose(), 0.04, 0.04) else 0
         if not self.doubts:
             self._atlas.laser.add(sweep.moved(self._estimate.pose))
             self._atlas.changed()
@@ -65,15 +73,17 @@ class LaserSlam:
             return 1.0
         trust = np.linalg.inv(self._estimate.covariance[PLANAR] + LEAST_DOUBT)
         match = submap.track(sweep.surface, guess, trust)
-        coasted = self._coasted()
+        coasted, ordinary = self._coasted(), match
         if not alike(coasted, guess, 0.2, 0.2):  # odometry can stall and then jump, or be reset
             other = submap.track(sweep.surface, coasted, LOOSE)
-            match = other if other.fit > match.fit + 0.02 else match
+            match = other if self._stalled or self._is_better(sweep, other, match) else match
         if match.fit < 0.75 * self._usual_fit:  # the wheels may have slipped
             for start in [guess] if alike(coasted, guess, 0.3, 0.3) else [guess, coasted]:
                 wider = submap.search(sweep.surface, start, 0.6, 0.8, 4)
-                if wider and wider[0].fit > max(match.fit + 0.15, 0.5):
+                if wider and wider[0].fit > 0.5 and self._is_better(sweep, wider[0], match):
                     match = submap.refine(sweep.surface, wider[0].pose, trust=LOOSE)
+        if not alike(match.pose, ordinary.pose, 0.15, 0.1) or match.fit < 0.5 * self._usual_fit:
+            self._estimate.slack = SLACK  # if this was a mistake, a loop should bend the graph here
         if self._may_stray and match.fit < 0.75 * self._usual_fit and self._contradicts(sweep, match):
             self.doubts += 1
             return match.fit
@@ -88,6 +98,16 @@ class LaserSlam:
         if self._last is None:
             return self._estimate.pose
         return self._last[1] @ self.stride
+
+    def _is_better(self, sweep: Sweep, new: Match, old: Match) -> bool:
+        """Fit alone favours staying where most is known, so the old pose must also clash with the grid."""
+        if new.fit < old.fit + 0.05:
+            return False
+        self._atlas.redraw()
+        grid = self._atlas.laser.around(old.pose.xy, 12.0)
+        ours, theirs = (agreement(grid, [sweep.moved(match.pose)]) for match in (new, old))
+        fewer = theirs.impossible + theirs.short - ours.impossible - ours.short
+        return fewer > 0.08 * ours.total or old.fit < 0.25
 
     def _contradicts(self, sweep: Sweep, match: Match) -> bool:
         """People and new things cut beams short. Only a wrong pose sends many of them through walls."""

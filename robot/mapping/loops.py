@@ -7,6 +7,7 @@ from robot.mapping.uncertainty import carried, size
 
 LONGEST_LOOP = 400.0  # metres along the graph; a longer one is treated as this long
 MOST_DRIFT = 5.0
+OVERWHELMING = 6  # so many matches in a row that agree outweigh the graph
 
 
 def drift(way: float) -> tuple[float, float]:
@@ -18,6 +19,7 @@ class LoopCloser:
     def __init__(self, estimate: Estimate) -> None:
         self._estimate, self._graph = estimate, estimate.atlas.graph
         self._unconfirmed: tuple[int, Array] | None = None  # an anchor, and where a match put it
+        self._agreeing = 0
 
     @property
     def waiting(self) -> bool:
@@ -29,14 +31,17 @@ class LoopCloser:
         here, back = self._estimate.anchor, invert(self._estimate.offset)
         matched = map_from_base @ back
         shift, turn = size(invert(self._graph.poses[here]) @ matched)
-        if (shift > 0.3 or turn > 0.06) and not self._is_confirmed(matched):
-            self._unconfirmed = here, matched
+        self._agreeing = self._agreeing + 1 if self._is_confirmed(matched) else 1
+        self._unconfirmed = here, matched
+        if (shift > 0.3 or turn > 0.06) and self._agreeing < 2:
             return False
-        self._unconfirmed = None
         self._estimate.atlas.note_drawn()
         covariance = carried(covariance + self._estimate.covariance, back)
         edge = Edge(old, here, invert(self._graph.poses[old]) @ matched, covariance, loop=True)
-        return self._graph.close_loop(edge, way + NEIGHBOURHOOD)
+        closed = self._graph.close_loop(edge, way + NEIGHBOURHOOD, insist=self._agreeing >= OVERWHELMING)
+        if closed:
+            self._unconfirmed = None
+        return closed
 
     def _is_confirmed(self, matched: Array) -> bool:
         """A large correction needs two matches, from different anchors, that agree."""

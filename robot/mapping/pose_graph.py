@@ -14,7 +14,7 @@ from robot.geometry import Array, Pose, invert
 from robot.mapping.uncertainty import PLANAR, size
 
 # How much a loop may raise the sum of squared, weighted errors. Beyond it the rest of the graph disagrees.
-MOST_STRAIN = 30.0
+MOST_STRAIN, INSISTENT_STRAIN = 30.0, 1000.0
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,11 @@ class PoseGraph:
                     heapq.heappush(queue, (distance + edge.length, there))
         return found
 
-    def close_loop(self, edge: Edge, reach: float) -> bool:
+    def close_loop(self, edge: Edge, reach: float, *, insist: bool = False) -> bool:
         """Add an edge and bend the graph within `reach` of it to fit, unless that strains the graph."""
         region = self.around(edge.target, reach).keys() | {edge.source}
         poses, strain = self._solve(region, edge)
-        if strain > MOST_STRAIN:
+        if strain > (INSISTENT_STRAIN if insist else MOST_STRAIN):
             return False
         self.connect(edge)
         self.move(poses)
