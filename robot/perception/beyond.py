@@ -43,7 +43,7 @@ def look_further(
         if any(overlap(shape.points, measured.points) > 0.5 for measured in sure):
             continue
         fits = {label: plausibility(label, shape, HIDDEN) for label in classifier.labels}
-        if max(fits.values()) > 0.6 and shape.cut.sum() < 3:
+        if max(fits.values()) > 0.6:
             candidates.append((_promise(fits, shape, area(box)), proposal, shape, fits))
     for _, proposal, shape, fits in sorted(candidates, key=lambda entry: -entry[0])[:MOST_CROPS]:
         scores = classifier.classify(crop(surfaces.frame.colour, proposal.box, CONTEXT))

@@ -17,6 +17,7 @@ class Kind:
     on_floor: bool = False
     raised: bool = False  # never stands on the floor
     top: Range = (0.0, 4.0)  # above the floor, for what does not stand on it
+    deepest: float = 4.0  # the shorter side is at most this
 
 
 UNKNOWN = Kind((0.0, 4.0), (0.0, 3.0))
@@ -29,8 +30,8 @@ _GEAR = Kind((0.05, 1.1), (0.0, 1.1))
 KINDS = {
     "person": Kind((0.25, 2.0), (0.5, 2.1), 0.25),
     "bicycle": Kind((0.8, 2.0), (0.5, 1.3), 0.2),
-    "bench": Kind((0.8, 2.4), (0.35, 1.1), 0.3, on_floor=True),
-    "chair": Kind((0.33, 1.1), (0.55, 1.4), 0.42, on_floor=True),
+    "bench": Kind((0.8, 2.4), (0.35, 1.1), 0.3, on_floor=True, deepest=0.7),
+    "chair": Kind((0.33, 1.1), (0.55, 1.4), 0.42, on_floor=True, deepest=1.0),
     "couch": Kind((1.2, 3.6), (0.55, 1.2), 0.75, on_floor=True),
     "bed": Kind((1.5, 2.7), (0.3, 1.8), 0.9, on_floor=True),
     "dining table": Kind((0.55, 3.0), (0.64, 1.1), 0.5, on_floor=True),
@@ -67,7 +68,7 @@ KINDS = {
     **dict.fromkeys(("apple", "orange", "donut"), Kind((0.04, 0.16), (0.02, 0.14))),
     **dict.fromkeys(("banana", "sandwich", "broccoli", "carrot", "hot dog", "pizza", "cake"), _FOOD),
     **dict.fromkeys(("skateboard", "baseball bat", "tennis racket", "baseball glove"), _GEAR),
-    "coffee table": Kind((0.5, 1.6), (0.25, 0.54), 0.4, on_floor=True),
+    "coffee table": Kind((0.5, 1.6), (0.25, 0.54), 0.4, on_floor=True, deepest=0.95),
     "bathtub": Kind((1.2, 2.0), (0.38, 0.66), 0.65, on_floor=True),
     "lamp": Kind((0.1, 0.8), (0.17, 2.1), 0.12),
     "wardrobe": Kind((0.6, 3.0), (1.5, 2.5), 0.5, on_floor=True),
@@ -76,7 +77,7 @@ KINDS = {
 }
 
 # The detector has one word for both, and height tells them apart.
-TOLD_BY_SIZE = {"dining table": "coffee table", "sink": "bathtub"}
+TOLD_BY_SIZE = {"dining table": "coffee table", "bench": "coffee table", "sink": "bathtub"}
 
 # Indoors, a detection of one of these is a mistake, a picture or a toy.
 OUTDOORS = frozenset(

@@ -43,8 +43,12 @@ class Shape:
 
 def weigh(scores: Mapping[str, float], shape: Shape) -> dict[str, float]:
     """A detector's scores, corrected by what depth shows."""
-    offered = dict(scores) | {narrow: scores[wide] for wide, narrow in TOLD_BY_SIZE.items() if wide in scores}
-    weighed = {label: score * plausibility(label, shape) for label, score in offered.items()}
+    weighed = {label: score * plausibility(label, shape) for label, score in scores.items()}
+    for wide, narrow in TOLD_BY_SIZE.items():
+        if wide in scores:
+            fit = plausibility(narrow, shape)
+            weighed[narrow] = max(weighed.get(narrow, 0.0), scores[wide] * fit)
+            weighed[wide] *= 1 - 0.5 * fit
     # Only a bed is so long, so wide and so low, whatever its cover or its frame makes it look like.
     if max(weighed.values()) < 0.4 and _is_bed_shaped(shape):
         weighed["bed"] = BY_SHAPE_ALONE * max(scores.values())
@@ -52,7 +56,8 @@ def weigh(scores: Mapping[str, float], shape: Shape) -> dict[str, float]:
 
 
 def _is_bed_shaped(shape: Shape) -> bool:
-    if shape.floor is None or not (1.8 < shape.seen.width < 2.4 and shape.seen.size[:2].min() > 0.9):
+    shorter, longer = sorted(shape.seen.size[:2])
+    if shape.floor is None or longer > 2.4 or not (shorter > 1.15 or (shorter > 0.9 and longer > 1.8)):
         return False
     heights = shape.points[:, 2] - shape.floor
     return bool(np.mean((heights > 0.3) & (heights < 0.68)) > 0.5)
@@ -67,6 +72,7 @@ def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
     blur = float(depth_noise(shape.distance))
     fit = (0.75 if label == "clock" else 0.3) if shape.flush else 1.0
     fit *= within(seen.width - 2 * blur, expected.width, partial=True)
+    fit *= within(seen.size[:2].min() - 2 * blur, (0.0, expected.deepest))
     fit *= within(seen.width / (1 - hidden) + blur, (expected.width[0], np.inf), partial=left or right)
     if shape.floor is not None:
         low, high = seen.low[2] - shape.floor, seen.high[2] - shape.floor

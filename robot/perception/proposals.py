@@ -15,6 +15,7 @@ FARTHEST = 5.0
 LEAST_SAMPLES = 10
 MOST = 24
 FURNITURE_DEPTH = (0.15, 0.95)
+FURNITURE_SIDE = (0.35, 0.7)
 ABOVE_FURNITURE = 2.3
 
 
@@ -55,6 +56,10 @@ def _is_wall(surfaces: Surfaces, plane: Plane, on: Array) -> bool:
         return False
     if np.mean(surfaces.points[on, 2] > (surfaces.floor or 0.0) + ABOVE_FURNITURE) > 0.03:
         return True
+    along = surfaces.points[on, :2] @ (plane.normal[1], -plane.normal[0])
+    width = np.ptp(np.quantile(along, (0.04, 0.96)))
+    if FURNITURE_SIDE[0] < width < FURNITURE_SIDE[1] and on[:, [0, -1]].mean() < 0.05:
+        return False
     middle = surfaces.points[on].mean(axis=0)
     in_front = any(
         other.normal @ plane.normal > 0.97
