@@ -42,8 +42,8 @@ def _objects(memory: Memory, file: Path) -> None:
 
 
 def _rooms(memory: Memory, file: Path) -> None:
-    rooms = [room for room in memory.places.rooms() if room.polygon is not None]
-    _write_list([{"name": room.name, "polygon": np.round(room.polygon, 3).tolist()} for room in rooms], file)
+    outlines = [(room.name, room.polygon) for room in memory.places.rooms() if room.polygon is not None]
+    _write_list([{"name": name, "polygon": outline.round(3).tolist()} for name, outline in outlines], file)
 
 
 def _write_list(entries: list[dict[str, Any]], file: Path) -> None:

@@ -13,7 +13,8 @@ _SYNONYMS = {
     "bedroom": "master bedroom, main bedroom, guest room, guest bedroom, spare room, sleeping room",
     "bathroom": "restroom, washroom, lavatory, wc, loo, toilet room, shower room, powder room, en suite",
     "office": "study, home office, work room, studio, computer room",
-    "hallway": "hall, corridor, passage, passageway, entrance, entrance hall, entryway, foyer, lobby, landing",
+    "hallway": "hall, corridor, passage, passageway, entrance, entrance hall, entryway, foyer, "
+    "lobby, landing",
     "laundry room": "laundry, utility room",
     "storeroom": "storage room, pantry, larder",
     "nursery": "playroom, kids room, childrens room",
@@ -31,11 +32,11 @@ _CONTENTS = {
         "refrigerator": 2.0, "oven": 2.0, "stove": 2.0, "dishwasher": 2.0, "microwave": 1.0, "toaster": 1.0,
         "kettle": 0.6, "sink": 0.6, "bowl": 0.15, "bottle": 0.1, "cup": 0.1, "knife": 0.2,
     },
-    "living room": {"couch": 2.0, "sofa": 2.0, "tv": 0.7, "armchair": 0.5, "remote": 0.4, "potted plant": 0.1},
+    "living room": {"couch": 2.0, "tv": 0.7, "coffee table": 0.5, "remote": 0.4, "potted plant": 0.1},
     "dining room": {"dining table": 0.55, "chair": 0.2, "wine glass": 0.15, "bowl": 0.1},
     "bedroom": {"bed": 3.0, "wardrobe": 0.8, "teddy bear": 0.3},
-    "bathroom": {"toilet": 3.0, "bathtub": 3.0, "shower": 3.0, "sink": 0.6, "toothbrush": 0.6, "hair drier": 0.5},
-    "office": {"desk": 0.7, "laptop": 0.7, "keyboard": 0.7, "mouse": 0.4, "printer": 0.7, "chair": 0.2, "book": 0.1},
+    "bathroom": {"toilet": 3.0, "bathtub": 3.0, "shower": 3.0, "sink": 0.6, "toothbrush": 0.6},
+    "office": {"desk": 0.7, "laptop": 0.7, "keyboard": 0.7, "mouse": 0.4, "printer": 0.7, "chair": 0.3},
     "laundry room": {"washing machine": 1.5},
 }  # fmt: skip
 

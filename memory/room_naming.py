@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from robot.mapping.rooms import Room
-
 from memory.known import KnownObject, Place
 from memory.room_kinds import kinds_from_contents, suggests
 from robot.geometry import Array
 from robot.mapping.outlines import holder_of
+from robot.mapping.rooms import Room
 
 REACH = 0.8  # a thing against a wall stands outside the floor that was seen
 

@@ -38,6 +38,9 @@ def import_(
     as_json: options.JsonOption = False,
 ) -> None:
     """Read a recording or a map into memory."""
+    from rich.console import Console
+    from rich.markup import escape
+
     from assistant.settings import load_settings
     from memory.home import Memory
     from memory.importing import import_map, import_recording
@@ -47,7 +50,8 @@ def import_(
     if depth_scale is not None and not 1e-6 < depth_scale < 1e9:
         raise BadInput("--depth-scale should be a positive number, such as 1000 for millimetres.")
     settings = load_settings(config, memory=memory, robot=robot or "none", world=world)
-    source = open_source(path, CameraOptions(_intrinsics(intrinsics), depth_scale))
+    with Console(stderr=True).status(f"Looking through {escape(path.name)}"):
+        source = open_source(path, CameraOptions(_intrinsics(intrinsics), depth_scale))
     with closing(Memory(settings.memory_folder)) as home:
         try:
             if isinstance(source, Recording):

@@ -83,7 +83,7 @@ def _on_planes(points: Array, normals: Array, centres: Array, directions: Array)
 
 
 def _floor_height(points: Array, level: list[Plane]) -> float:
-    """The lowest level plane of some size, unless the map has its floor at 0 and a desk is all that was seen."""
+    """The lowest level plane of some size, but no higher than 0: a desk may be all that was seen."""
     sizeable = [plane for plane in level if len(plane.members) >= 0.1 * len(level[0].members)]
     return min([0.0, *(float(np.median(points[plane.members, 2])) for plane in sizeable)])
 

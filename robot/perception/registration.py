@@ -10,7 +10,7 @@ from robot.sensors import DepthCamera, Intrinsics
 def register_depth(depth: Array, camera: DepthCamera, colour: Intrinsics) -> Array:
     """Depth as the colour camera would measure it: the nearest surface wins, and what is hidden is 0."""
     source = camera.intrinsics
-    return _splat(  # type: ignore[no-any-return]
+    return _splat(
         np.ascontiguousarray(depth, np.float32),
         np.array([source.fx, source.fy, source.cx, source.cy], np.float64),
         np.array(camera.colour_from_depth, np.float64),

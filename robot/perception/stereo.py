@@ -55,7 +55,7 @@ class SemiGlobalMatcher:
         side = int(self.window * scale) | 1
 
         def mean(values: Array) -> Array:
-            return cv2.blur(values, (side, side))  # type: ignore[no-any-return]
+            return cv2.blur(values, (side, side))
 
         known = np.isfinite(disparity)
         weight = known.astype(np.float32)

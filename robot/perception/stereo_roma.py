@@ -16,7 +16,9 @@ from robot.perception.stereo import THOROUGH, StereoMatcher, left_right_checked
 
 WEIGHTS = {
     "roma_indoor.pth": "https://github.com/Parskatt/storage/releases/download/roma/roma_indoor.pth",
-    "dinov2_vitl14_pretrain.pth": "https://dl.fbaipublicfiles.com/dinov2/dinov2_vitl14/dinov2_vitl14_pretrain.pth",
+    "dinov2_vitl14_pretrain.pth": (
+        "https://dl.fbaipublicfiles.com/dinov2/dinov2_vitl14/dinov2_vitl14_pretrain.pth"
+    ),
 }
 # Its declared dependencies would replace the headless OpenCV, and serve only its training.
 INSTALL = "pip install --no-deps romatch==0.1.2 einops loguru"
@@ -43,7 +45,7 @@ class RomaMatcher:
             return cls(roma_indoor(device, *weights, use_custom_corr=False))
         except (OSError, EOFError, RuntimeError, pickle.UnpicklingError) as error:
             raise Unavailable(
-                f"The RoMa weights in {folder} are missing or damaged; delete them and run `errand models pull roma`."
+                f"The RoMa weights in {folder} are damaged; delete them and run `errand models pull roma`."
             ) from error
 
     def disparity(self, left: Array, right: Array, largest: float) -> Array:

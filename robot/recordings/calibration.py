@@ -41,7 +41,7 @@ def read_stereo_calibration(
     baseline = right.offset - left.offset
     if not BASELINES[0] <= baseline <= BASELINES[1]:
         raise BadInput(
-            f"The calibration in {folder} puts the right camera {baseline:.3g} m to the right of the left one; "
+            f"The calibration in {folder} puts the right camera {baseline:.3g} m right of the left one; "
             "check its units, and which camera is which."
         )
     return left.resized(size), right.resized(size)

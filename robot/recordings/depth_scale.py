@@ -87,7 +87,7 @@ class DepthScaleCheck:
 
 
 def _agreement(first: Frame, second: Frame, move: Array, factor: float) -> float:
-    """The share of the first frame's points that the second sees in the same place, with depth times `factor`."""
+    """The share of points that both frames put in the same place, with depth times `factor`."""
     assert first.depth is not None and second.depth is not None
     points = first.intrinsics.unproject(first.depth, STRIDE).reshape(-1, 3) * factor
     points = transform(move, points[points[:, 2] > 0])
@@ -95,4 +95,4 @@ def _agreement(first: Frame, second: Frame, move: Array, factor: float) -> float
     columns, rows = np.rint(second.intrinsics.project(points)).astype(int).T
     inside = (columns >= 0) & (columns < second.depth.shape[1]) & (rows >= 0) & (rows < second.depth.shape[0])
     seen, expected = second.depth[rows[inside], columns[inside]] * factor, points[inside, 2]
-    return np.count_nonzero(np.abs(seen - expected) < 0.02 * seen) / max(np.count_nonzero(seen), 200)
+    return int((np.abs(seen - expected) < 0.02 * seen).sum()) / max(int((seen > 0).sum()), 200)

@@ -103,7 +103,7 @@ class StereoFolder(Recording):
         return pairs
 
     def _stamped(self, folder: Path) -> listings.Listing:
-        """The last number in a picture's name is its stamp, or else its place in times.txt or in the sequence."""
+        """The last number in a picture's name is its stamp, its line in times.txt, or its turn."""
         times = self._times()
         listing = []
         for file in listings.pictures_in(folder):

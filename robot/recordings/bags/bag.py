@@ -80,8 +80,9 @@ class Bag(Recording):
 
     def _nothing_to_read(self) -> str:
         if not self._survey.counts:
-            cut = any(file.damaged for file in self._files)
-            return f"{self.path} {'is cut short or damaged before its first message' if cut else 'has no messages'}."
+            if any(file.damaged for file in self._files):
+                return f"{self.path} is cut short or damaged before its first message."
+            return f"{self.path} has no messages."
         listed = ", ".join(topic for topic, _ in self._survey.counts.most_common(8))
         return f"{self.path} has no LaserScan or Image topic that I can read; it has {listed}."
 
@@ -89,7 +90,8 @@ class Bag(Recording):
         """Choose the frames: odometry, the base, and for a handheld camera the world that tracks it."""
         tree = self._survey.tree
         self._odometry, base = self._survey.wheels(sensor)
-        self._base, self._world = base or sensor, None
+        self._base = base or sensor
+        self._world: str | None = None
         if self._scans and base and not tree.connected(base, sensor):
             self.remarks.note(
                 f"No transform leads from {base} to {sensor}, so the laser was put at the base."

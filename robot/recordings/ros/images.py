@@ -125,7 +125,7 @@ def _compressed_depth(form: str, data: bytes) -> Array:
 
 
 def _rvl(data: bytes) -> Array:
-    """Wilson's run-length, variable-length code: counts of zeros and of readings, then the readings' steps."""
+    """A run-length code: counts of zeros and of readings, then the steps between readings."""
     damaged = DamagedPicture("An RVL depth picture is damaged.")
     if len(data) < 12:
         raise damaged
