@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Self
 
-from assistant.language.stop import is_stop
+from assistant.language.stop import is_stop, opens_with_stop
 from assistant.speech.attention import Attention, is_own_voice
 from assistant.speech.devices import Device
 from assistant.speech.hearing import Hearing, Utterance
@@ -125,11 +125,14 @@ class VoiceLoop:
                     recognized = (utterance.number, len(utterance.sound))
                 if not text or is_own_voice(text, utterance.over):
                     continue
-                if self._attention.asks_to_stop(text) and stopped_for != utterance.number:
+                stops = self._attention.asks_to_stop(text)
+                if stops and stopped_for != utterance.number:
                     stopped_for = utterance.number
                     self._stops += 1
                     self._deliver("stop")
-                if utterance.ended and not is_stop(self._attention.after_name(text) or text):
+                # "Stop and come here" goes on to an order; "go to the kitchen. Stop!" takes one back.
+                order = self._attention.after_name(text) or text
+                if utterance.ended and (not stops or (opens_with_stop(order) and not is_stop(order))):
                     self._consider(utterance, text, ended)
             # Whatever went wrong with this utterance, the next may be "stop".
             except Exception as error:

@@ -15,9 +15,9 @@ _OTHER, _OTHER_SHARE = "other_word", 0.003
 # No word is less likely than this, so its cost is bounded and clear speech still wins.
 _UNEXPECTED = 1e-5
 # Nor more likely than this: the model tells the plausible from the absurd, and has no favourite command.
-_PLAUSIBLE = 0.05
+_PLAUSIBLE = 0.01
 # A word that is this likely neither gains nor loses, so that the model neither adds words nor drops them.
-_NEUTRAL = 0.02
+_NEUTRAL = 0.003
 _INNERMOST = re.compile(r"([(\[])([^()\[\]]*)[)\]]")
 
 

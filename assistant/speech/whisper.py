@@ -14,15 +14,20 @@ from assistant.speech.sound import RATE, Sound
 from robot.errors import BadInput
 from robot.models.hub import model_file
 
-# No example of a command: Whisper would answer with the example when it is unsure.
-_PROMPT = " Commands for a home robot:"
+# Words, but no whole command: Whisper would answer with that command whenever it is unsure.
+_PROMPT = (
+    " Commands for a home robot (fetch, find, go, explore, count, stop) about a mug, cup, bowl, bottles,"
+    " vase, book, laptop, keys, teddy bear, plants, chairs, couch, sink, fridge or hall:"
+)
 _PHRASING_WEIGHT = 0.6
 _BEAMS = 5
 _CANDIDATES = 24
 # Guesses this far behind the best, in log odds, are dropped.
 _BEAM_WIDTH = 8.0
+_END_PATIENCE = 2
+_CONTEXT_TOKENS = 448
 # Faster than anyone talks: a bound on the search when Whisper repeats itself.
-_TOKENS_PER_SECOND = 8
+_TOKENS_PER_SECOND = 13
 # Below this mean log probability of a token, Whisper is making words up.
 _LEAST_CONFIDENCE = -2.5
 
@@ -53,7 +58,8 @@ class Whisper:
 
     def recognize(self, sound: Sound) -> str:
         """The words in up to 30 s of sound that is known to hold speech."""
-        best = self._search(self._network.encode(sound), 8 + len(sound) * _TOKENS_PER_SECOND // RATE)
+        most_tokens = min(8 + len(sound) * _TOKENS_PER_SECOND // RATE, _CONTEXT_TOKENS - len(self._prompt))
+        best = self._search(self._network.encode(sound), most_tokens)
         if best.heard / len(best.tokens) < _LEAST_CONFIDENCE or not (best.words or best.open_word):
             return ""
         return self._tokenizer.decode(list(best.tokens)).strip()
@@ -71,8 +77,9 @@ class Whisper:
 
     def _search(self, encoded: Encoded, most_tokens: int) -> _Guess:
         logits, past = self._network.step(encoded, np.array([self._prompt], np.int64))
-        live, ended = [_Guess()], []
-        for _ in range(most_tokens):
+        live, ending = [_Guess()], False
+        ended: list[_Guess] = []
+        for step in range(most_tokens):
             guesses = [
                 self._extend(guess, row, token, heard)
                 for row, guess in enumerate(live)
@@ -80,9 +87,13 @@ class Whisper:
             ]
             guesses = _distinct(guesses)[:_BEAMS]
             ended += [guess for guess in guesses if guess.ended]
-            best = max(guess.score for guess in guesses + ended)
-            # What has yet to end can gain little on a sentence that has.
-            least = max([best - _BEAM_WIDTH] + [guess.score - _BEAM_WIDTH / 2 for guess in ended])
+            ending = ending or guesses[0].ended
+            if ending:
+                least = max(guess.score for guess in ended) - _BEAM_WIDTH / 2
+            else:
+                least = guesses[0].score - _BEAM_WIDTH
+                # Every word costs something, so an unlikely early end would in time beat the whole sentence.
+                ended = [guess for guess in ended if len(guess.tokens) > step - _END_PATIENCE]
             live = [guess for guess in guesses if not guess.ended and guess.score >= least]
             if not live:
                 break

@@ -66,3 +66,10 @@ def test_torch_is_not_loaded(transcriber):
     transcriber.whisper()
     script = "import sys, assistant.speech.loop as it; it.Transcriber(it.VoiceSettings()).whisper(); "
     subprocess.run([sys.executable, "-c", script + "assert 'torch' not in sys.modules"], check=True)
+
+
+def test_a_long_message_is_heard_to_its_end(transcriber):
+    text = "Go to the kitchen. My brother is coming from the airport this evening, so we should hurry. "
+    heard = words_of(transcriber.transcribe(said(text + "Afterwards, tell me about the weather in London.")))
+    assert (heard[:4], heard[-1]) == (["go", "to", "the", "kitchen"], "london")
+    assert len(heard) > 20
