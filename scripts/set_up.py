@@ -81,7 +81,7 @@ def install_system_packages(python: str) -> None:
 
 
 def wants_cpu_torch() -> bool:
-    """On Linux the usual torch brings gigabytes of CUDA. A pip with its own source of packages keeps to it."""
+    """On Linux the usual torch brings gigabytes of CUDA. A pip with its own source keeps to it."""
     if platform.system() != "Linux" or (
         shutil.which("nvidia-smi") and "GPU" in output_of("nvidia-smi", "-L")
     ):

@@ -14,7 +14,7 @@ from robot.planning.failures import NoRoute, Unreachable
 from skills.body import Body
 from skills.travel import Goal, face, travel
 
-BESIDE = 0.5  # from the robot's centre to the object's outline
+BESIDE = 0.45  # from the robot's centre to the object's outline
 NEAR_ENOUGH = 1.5
 
 
@@ -24,7 +24,7 @@ def size_of(known: KnownObject) -> float:
 
 def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array]) -> bool:
     """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot."""
-    gap = float(np.clip(1.1 * size_of(known), 0.9, 1.8))
+    gap = float(np.clip(1.1 * size_of(known), 0.9, 1.5))
     try:
         # The detector rests on the way: the view at the end is the one that counts.
         travel(body, _goal_beside(body, known, gap, np.array(avoid)), worth_study=lambda view: False)

@@ -1,6 +1,7 @@
 """Where to stand: beside an object, in view of it, or at a point."""
 
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -54,19 +55,27 @@ def pose_beside(
 
     It keeps away from the points in `avoid`, so that a second look comes from a new side.
     """
-    points, costs = standing_room(costmap, travel, stride=1 if gap < 1 else 2)
+    points, costs = standing_room(costmap, travel, stride=1 if gap < 0.7 else 3)
     near = np.linalg.norm(points - front, axis=1) < gap + 2.0
     if avoid is not None and len(avoid):
         near &= np.linalg.norm(points[:, None] - avoid, axis=-1).min(axis=1) > 0.7
     points, costs = points[near], costs[near]
+    visible = in_line_of_sight(costmap.floor, points, front)
+    points, costs = points[visible], costs[visible]
     if not len(points):
         return None
-    penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs
-    order = np.argsort(penalty)
-    for batch in np.array_split(order, len(order) // 200 + 1):
-        if (visible := in_line_of_sight(costmap.floor, points[batch], front)).any():
-            return facing(points[batch[visible.argmax()]], outline.mean(axis=0))
-    return None
+    hidden = _share_hidden(costmap.floor, points, outline)
+    penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs + gap * hidden
+    return facing(points[penalty.argmin()], outline.mean(axis=0))
+
+
+def _share_hidden(floor: FloorMap, points: Array, outline: Array) -> Array:
+    """How much of an object lies behind something else from each point, as it does from outside a door."""
+    itself = np.zeros(floor.cells.shape, np.uint8)
+    cv2.fillConvexPoly(itself, floor.cell_of(outline)[:, ::-1].astype(np.int32), 1)
+    others = replace(floor, cells=np.where(cv2.dilate(itself, np.ones((7, 7), np.uint8)), FREE, floor.cells))
+    corners = outline[:: len(outline) // 6 + 1]
+    return np.asarray(1 - np.mean([in_line_of_sight(others, points, corner) for corner in corners], axis=0))
 
 
 def nearest_reachable(costmap: Costmap, travel: Array, point: Array, within: float) -> Array | None:

@@ -48,9 +48,24 @@ class Sight:
 
 def in_line_of_sight(floor: FloorMap, points: Array, target: Array) -> Array:
     """For each point, whether no occupied cell lies between it and the target."""
-    steps = int(np.linalg.norm(points - target, axis=1).max(initial=0) / floor.resolution * 2) + 2
-    between = points[:, None] + np.linspace(0, 1, steps)[:, None] * (target - points)[:, None]
-    return np.asarray((floor.sample(floor.cells, between, FREE) != OCCUPIED).all(axis=1))
+    start, end = ((np.asarray(xy) - floor.origin) / floor.resolution for xy in (points, target))
+    return _clear_lines(floor.cells, start, end)
+
+
+@njit(cache=True, nogil=True)
+def _clear_lines(cells: Array, starts: Array, end: Array) -> Array:
+    clear = np.ones(len(starts), np.bool_)
+    for index, (x, y) in enumerate(starts):
+        steps = int(3 * math.hypot(end[0] - x, end[1] - y)) + 1
+        for step in range(steps + 1):
+            row, column = (
+                math.floor(y + (end[1] - y) * step / steps),
+                math.floor(x + (end[0] - x) * step / steps),
+            )
+            if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1] and cells[row, column] == OCCUPIED:
+                clear[index] = False
+                break
+    return clear
 
 
 _Lengths = tuple[float, ...]

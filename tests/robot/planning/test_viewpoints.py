@@ -73,3 +73,12 @@ def test_the_pose_beside_a_thing_is_on_its_own_side_of_the_wall():
     assert pose.x > 4.1
     assert distances_to(outline, pose.xy[None])[0] == pytest.approx(0.5, abs=0.15)
     assert pose.bearing_to(outline.mean(axis=0)) == pytest.approx(0)
+
+
+def test_a_thing_glimpsed_through_a_door_is_looked_at_from_inside_its_room():
+    floor = two_rooms()
+    floor.cells[10:50, 100:130] = OCCUPIED
+    outline = np.array([[5.0, 0.5], [6.5, 0.5], [6.5, 2.5], [5.0, 2.5]])
+    costmap, outside = Costmap.inflate(floor, 0.27), np.array([3.2, 3.6])
+    front = in_front_of(floor, outline.mean(axis=0), outline, outside)
+    assert pose_beside(costmap, travel_costs(costmap, outside), outline, front, 1.5).x > 4
