@@ -13,13 +13,14 @@ from memory.keyframes import Keyframe
 from memory.known import Picture
 from memory.vision import VisionModel
 from robot.geometry import Array
-from robot.perception.images import HIGHLIGHT, crop, outlined, to_jpeg
+from robot.perception.images import HIGHLIGHT, crop, outlined, resized, to_jpeg, window
 from robot.perception.open_vocabulary.protocols import PhraseDetector, TextImageEmbedder
 from robot.perception.protocols import Box, Detection
 
 Check = Callable[[], None]
 
 MOST_MARKS = 15
+CROP_SIDE = 336
 
 
 class Ranker(Protocol):
@@ -107,7 +108,13 @@ class VisionVerifier:
         self._vision = vision
 
     def verify(self, image: Array, box: Box, phrase: str) -> bool:
-        answer = _ask(self._vision, "verify", phrase, crop(outlined(image, box), box, 0.6))
+        rows, columns = window(box, image.shape, 0.6)
+        around = image[rows, columns]
+        # A small thing is enlarged first, or the outline would cover it.
+        scale = max(CROP_SIDE / max(around.shape[:2]), 1)
+        enlarged = resized(around, round(around.shape[1] * scale), round(around.shape[0] * scale))
+        left, top, right, bottom = (np.subtract(box, (columns.start, rows.start) * 2) * scale).tolist()
+        answer = _ask(self._vision, "verify", phrase, outlined(enlarged, (left, top, right, bottom)))
         return re.match(r"\W*yes\b", answer, re.IGNORECASE) is not None
 
 

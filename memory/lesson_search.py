@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from memory.keyframe_contents import box_in
 from memory.keyframes import Keyframe
 from memory.known import KnownObject
-from memory.lesson_matchers import FaceMatcher, Match, Matcher, TagMatcher, ThingMatcher, box_in
+from memory.lesson_matchers import FaceMatcher, Match, Matcher, TagMatcher, ThingMatcher
 from memory.lessons import Example, Lesson, Lessons
 from robot.geometry import Array
 from robot.perception import likeness

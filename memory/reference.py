@@ -27,6 +27,7 @@ _MISTAKEN_FOR = {
 _WHOLE_HOME = re.compile(
     r"(?:(?:whole|entire) )?(?:house|home|flat|apartment|building|place|map|memory|total)"
 )
+_WORKTOPS = {"table", "desk", "counter", "countertop", "worktop", "workbench", "kitchen counter"}
 _ROBOT = {"me", "you", "us", "here", "robot", "yourself", "where you are"}
 _COMMON_ROOMS = ("kitchen", "bedroom", "bathroom", "livingroom", "diningroom", "office", "hallway", "lounge")
 
@@ -178,14 +179,7 @@ class Scene:
 
 def _related(found: Selection, clause: Clause, landmarks: Selection) -> Selection:
     if not landmarks.objects:
-        found = replace(found, missing_landmark=landmarks.thing)
-        unseen_surface = clause.relation in ("on", "from") and landmarks.thing.noun == "table"
-        if landmarks.thing.labels and not unseen_surface:
-            return replace(found, objects=())
-        # No detector knows a counter or a window, and a table is easily missed under what is on it.
-        if clause.relation == "on":
-            found = _keep(found, lambda known: not relations.on_floor(known))
-        return _unsure(_keep(found, lambda _: not found.thing.anything), str(clause))
+        return _without_landmark(replace(found, missing_landmark=landmarks.thing), clause, landmarks.thing)
 
     def others(known: KnownObject) -> list[KnownObject]:
         return [landmark for landmark in landmarks.objects if landmark.id != known.id]
@@ -199,6 +193,17 @@ def _related(found: Selection, clause: Clause, landmarks: Selection) -> Selectio
         return replace(found, objects=tuple(ranked[: 3 if found.thing.plural else 1]))
     holds = relations.TESTS.get(clause.relation, relations.is_near)
     return _keep(found, lambda known: any(holds(known, landmark) for landmark in others(known)))
+
+
+def _without_landmark(found: Selection, clause: Clause, landmark: Thing) -> Selection:
+    """No detector knows a counter or a window, and a table is easily missed under what is on it."""
+    if clause.relation in ("on", "from") and landmark.noun in _WORKTOPS:
+        found = _keep(found, lambda known: not relations.on_floor(known) and 0.55 < known.bottom < 1.1)
+    elif landmark.labels or found.thing.anything:
+        return replace(found, objects=())
+    elif clause.relation == "on":
+        found = _keep(found, lambda known: not relations.on_floor(known))
+    return _unsure(found, str(clause))
 
 
 def _bearing(robot: Pose, known: KnownObject, group: Sequence[KnownObject]) -> float:

@@ -1,5 +1,6 @@
 """How things stand to one another, from their outlines and heights."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ _STANDING = {"chair", "armchair", "couch", "bed", "dining table", "desk", "refri
              "wardrobe", "bookcase", "washing machine", "person", "oven", "sink", "bathtub"}  # fmt: skip
 _CONTAINERS = {"bowl", "cup", "sink", "bookcase", "wardrobe", "refrigerator", "trash can", "bathtub", "vase"}
 _SEATS = {"chair", "armchair", "couch", "bed", "bench"}
+_CARRIERS = (_STANDING - {"person"}) | {"coffee table", "nightstand", "chest of drawers", "counter", "shelf"}
 
 
 def sides(known: KnownObject) -> tuple[float, float, float]:
@@ -41,7 +43,7 @@ def bulk(known: KnownObject) -> float:
 
 
 def distance(a: KnownObject, b: KnownObject) -> float:
-    return float(np.linalg.norm(a.position[:2] - b.position[:2]))
+    return math.hypot(a.position[0] - b.position[0], a.position[1] - b.position[1])
 
 
 def gap(a: KnownObject, b: KnownObject) -> float:
@@ -59,6 +61,11 @@ def on_floor(known: KnownObject) -> bool:
 def is_on(thing: KnownObject, support: KnownObject) -> bool:
     if thing.label == "person" and support.label in _SEATS:
         return _over(thing, support)
+    if distance(thing, support) > 3:
+        return False
+    if support.label not in _CARRIERS:
+        rests = abs(thing.bottom - support.top) < 0.04 and thing.bottom > support.bottom + 0.02
+        return rests and distance_to(support.footprint, thing.position) == 0 and bulk(thing) < bulk(support)
     return (
         not on_floor(thing)
         and _over(thing, support)

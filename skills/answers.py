@@ -34,7 +34,7 @@ def where_is(context: Context, target: str) -> Outcome:
         reply = f"{wording.sentence(f'{called(found, known)} is {place}')} I last saw {pronoun} {latest}."
     else:
         listed = [
-            f"{wording.one(known, colour=True)} {wording.located(known, others, robot)}"
+            f"{_one(found, known)} {wording.located(known, others, robot)}"
             for known in found.objects[:MAX_LISTED]
         ]
         rest = f"; and {len(found.objects) - MAX_LISTED} more" if len(found.objects) > MAX_LISTED else ""
@@ -92,16 +92,16 @@ def pictures_of(context: Context, objects: Sequence[KnownObject]) -> tuple[Pictu
 
 
 def called(found: Recalled, known: KnownObject) -> str:
-    """The user's own word for an object, where it is sure to fit."""
-    thing = found.selection.thing
-    if known.name or thing.narrower or thing.anything or len(thing.labels) != 1:
-        return wording.the(known, colour=bool(thing.colours))
-    return f"the {f'{known.colour} ' if thing.colours and known.colour else ''}{wording.noun(thing.noun)}"
+    said = wording.the(known, colour=bool(found.selection.thing.colours))
+    return said.replace(wording.noun(known.label), _noun(found, known))
 
 
 def caveat(found: Recalled) -> str:
     if found.lesson and not found.lesson.sure:
         return " I am not certain that it is the same one."
+    thing = found.selection.thing
+    if found.selection.unchecked == (thing.noun,):
+        return f" I cannot tell {wording.a(thing.noun)} from any other {wording.noun(thing.labels[0])}."
     unchecked = [f'"{words}"' for words in found.selection.unchecked]
     return f" I cannot tell whether {wording.joined(unchecked)} fits." if unchecked else ""
 
@@ -148,6 +148,17 @@ def _gone(context: Context, found: Recalled) -> KnownObject | None:
         return None
     matches = context.retriever.scene().select(found.noun, gone).objects
     return max(matches, key=lambda known: known.last_seen, default=None)
+
+
+def _one(found: Recalled, known: KnownObject) -> str:
+    return wording.one(known, colour=True).replace(wording.noun(known.label), _noun(found, known))
+
+
+def _noun(found: Recalled, known: KnownObject) -> str:
+    """The user's own word for an object, where it is sure to fit."""
+    thing = found.selection.thing
+    fits = thing.labels == (known.label,) and not (thing.narrower or known.name)
+    return wording.noun(thing.noun if fits else known.label)
 
 
 def _tally(found: Recalled) -> str:

@@ -16,10 +16,12 @@ MAX_PICTURES = 4
 
 def what_changed(context: Context, since: str | None = None) -> Outcome:
     memory = context.memory
+    times = memory.keyframes.index().times
     start = start_of(since, datetime.now())
+    if since is None and start and len(times) and times.max() < start.timestamp():
+        start = start_of(None, datetime.fromtimestamp(times.max()))
     moment = start.timestamp() if start else 0.0
     period = f" since {wording.when(moment).removeprefix('on ')}" if start else ""
-    times = memory.keyframes.index().times
     if not len(times):
         return Outcome('I have not looked around yet; say "explore".')
     if times.max() < moment:

@@ -172,7 +172,10 @@ def _each(context: Context, target: str, fact: Callable[[KnownObject], str], pla
     if len(shown) > 1 and len(shown) == len(found.objects) and len(set(facts)) == 1:
         said = [f"each {answers.called(found, shown[0]).removeprefix('the ')} {facts[0]}"]
     else:
-        places = [wording.whereabouts(known, others) * (placed and len(shown) > 1) for known in shown]
+        places = [wording.whereabouts(known, others) for known in shown]
+        if len(set(zip(places, facts, strict=True))) > len(set(places)):
+            places = [wording.located(known, others).replace(", at", " at") for known in shown]
+        places = places if placed and len(shown) > 1 else [""] * len(shown)
         parts = zip((answers.called(found, known) for known in shown), places, facts, strict=True)
         said = list(dict.fromkeys(" ".join(filter(None, part)) for part in parts))
     return _dated(context, " ".join(map(wording.sentence, said)) + answers.caveat(found), found.objects)

@@ -21,9 +21,12 @@ def contents(context: Context, kind: str | None = None, place: str | None = None
         return answers.where_is(context, phrase)
     where = wording.said_back(" ".join(map(str, found.selection.clauses)))
     latest = wording.when(max(known.last_seen for known in found.objects))
+    caveat = answers.caveat(found)
+    if found.selection.thing.anything and (surface := found.selection.missing_landmark):
+        where, caveat = f"I have not made out {wording.a(surface.said)}, but at about that height", ""
     listing = wording.inventory(found.objects)
     reply = wording.sentence(f"{where} I have seen {listing}".strip())
-    return answers.about(context, f"{reply} I last looked {latest}.{answers.caveat(found)}", found.objects)
+    return answers.about(context, f"{reply} I last looked {latest}.{caveat}", found.objects)
 
 
 def exists(context: Context, target: str) -> Outcome:

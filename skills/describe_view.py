@@ -3,10 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from memory import relations
-from memory.keyframes import Keyframe
+from memory.keyframe_contents import box_in, detected_in
 from memory.known import KnownObject, Picture
-from robot.geometry import invert, transform
 from robot.perception.images import outlined, to_jpeg
 from skills import answers, describe_facts, describe_presence, wording
 from skills.context import Context
@@ -112,33 +110,21 @@ def take_look(context: Context) -> Look | None:
 
 
 def _latest(context: Context) -> Look | None:
-    memory = context.memory
-    if (seen := context.observer.latest) and (context.body or memory.keyframes.get(seen.keyframe)):
-        image, sure, guessed = seen.view.frame.colour, {}, {}
-        for sighting in seen.sightings:
-            known = None if sighting.object_id is None else memory.objects.get(sighting.object_id)
-            if known and (known.believed or sighting.score >= SURE):
-                (sure if known.believed else guessed)[known.id] = known
-                image = outlined(image, sighting.box)
-        picture = Picture(to_jpeg(image), "what I see", time=seen.view.time)
-        if context.body:
-            return Look(True, seen.view.time, picture, tuple(sure.values()), tuple(guessed.values()))
-    ids = memory.keyframes.index().ids
-    keyframe = memory.keyframes.get(ids[-1]) if len(ids) else None
-    stored = keyframe and memory.keyframes.picture(keyframe.id, "what I saw last")
-    if keyframe is None or stored is None:
-        return None
-    visible = tuple(known for known in memory.objects.all() if _shows(keyframe, known))
-    return Look(False, keyframe.view.time, stored, visible)
-
-
-def _shows(keyframe: Keyframe, known: KnownObject) -> bool:
-    frame = keyframe.view.frame
-    point = transform(invert(keyframe.map_from_camera), known.position)
-    if point[2] < 0.1 or frame.depth is None:
-        return False
-    column, row = frame.intrinsics.project(point)
-    if not (0 <= column < frame.intrinsics.width and 0 <= row < frame.intrinsics.height):
-        return False
-    measured = frame.depth[int(row), int(column)]
-    return bool((measured == 0 and point[2] < 3) or measured > point[2] - relations.bulk(known) / 2 - 0.1)
+    memory, seen = context.memory, context.observer.latest
+    if context.body and seen:
+        view, fresh = seen.view, True
+        sighted = [(memory.objects.get(one.object_id), one.box, one.score) for one in seen.sightings]
+        shown = [(known, box) for known, box, score in sighted if known and (known.believed or score >= SURE)]
+    else:
+        ids = memory.keyframes.index().ids
+        if (keyframe := memory.keyframes.get(ids[-1]) if len(ids) else None) is None:
+            return None
+        view, fresh = keyframe.view, False
+        believed = [known for known in detected_in(memory, keyframe.id) if known.believed]
+        shown = [(known, box) for known in believed if (box := box_in(keyframe, known))]
+    image = view.frame.colour
+    for _, box in shown:
+        image = outlined(image, box)
+    picture = Picture(to_jpeg(image), "what I see" if fresh else "what I saw last", time=view.time)
+    sure, doubtful = (tuple(known for known, _ in shown if known.believed == flag) for flag in (True, False))
+    return Look(fresh, view.time, picture, sure, doubtful)

@@ -66,9 +66,10 @@ def _forget_lesson(context: Context, lesson: Lesson) -> Outcome:
     with memory.store.transaction():
         for keyframe, box in appearances:
             memory.keyframes.paint_out(keyframe, box)
-        for known in taught.holders(lesson):
-            memory.objects.delete(known.id)
-        context.retriever.lessons.delete(lesson)
+    for known in taught.holders(lesson):
+        memory.objects.delete(known.id)
+    # The lesson goes last, so that an interrupted forgetting can be asked for again.
+    context.retriever.lessons.delete(lesson)
     words = lesson.name.split()
     short = " ".join(words[1:]) if words[0].lower() in ("my", "our", "the") else lesson.name
     _wipe(context, [], [lesson.name, short, *(words[:1] if lesson.kind == "person" else [])])

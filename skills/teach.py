@@ -1,11 +1,11 @@
 """Learns a thing or a face from the camera or from photos, and what an AprilTag stands for."""
 
-from dataclasses import replace
 
 import numpy as np
 
+from memory.keyframe_contents import detected_in
 from memory.known import Picture
-from memory.lesson_matchers import Match, body_below, detected_in
+from memory.lesson_matchers import Match, body_below
 from memory.lessons import Example, Lesson, clean_name
 from memory.phrases import plain, read_thing
 from memory.vocabulary import usual_name
@@ -134,7 +134,7 @@ def _face(context: Context, name: str, photos: list[Array]) -> Outcome:
     reply = f'I will know {lesson.name} by face. It is kept on this machine, until you say "forget {lesson.name}".'
     reply += _left_out(len(photos) - len(found) if photos else 0, "I see no face")
     picture = Picture(to_jpeg(np.ascontiguousarray(examples[0].picture)), lesson.name)
-    return replace(Outcome(reply, pictures=(picture,)), objects=(known,) if known else ())
+    return Outcome(reply, objects=(known,) if known else (), pictures=(picture,))
 
 
 def _labels_in(context: Context, name: str) -> tuple[str, ...]:

@@ -47,26 +47,48 @@ def cutouts(surfaces: Surfaces, boxes: Sequence[Box] = ()) -> list[Cutout]:
 
 
 def subject_of(photo: Array, box: Box | None = None) -> Array | None:
-    """What a photo is of, by GrabCut: the thing in the box, or else in the middle. None if nothing stands out."""
+    """What a photo is of: the thing in the box, or else in the middle. None if nothing stands out."""
     scale = WORKING_SIDE / max(photo.shape[:2])
     small = cv2.resize(photo, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     height, width = small.shape[:2]
-    inner = (0.1 * width, 0.1 * height, 0.9 * width, 0.9 * height)
-    left, top, right, bottom = inner if box is None else (side * scale for side in box)
-    labels = np.full((height, width), cv2.GC_BGD, np.uint8)
-    labels[window((left, top, right, bottom), labels.shape, 0.03)] = cv2.GC_PR_FGD
-    labels[[0, -1], :] = labels[:, [0, -1]] = cv2.GC_BGD
-    if np.count_nonzero(labels) < 25 or small.std(axis=(0, 1)).max() < 3:
+    middle = (0.07 * width, 0.07 * height, 0.93 * width, 0.93 * height)
+    left, top, right, bottom = middle if box is None else (side * scale for side in box)
+    within = np.zeros((height, width), bool)
+    within[window((left, top, right, bottom), within.shape, 0.03)] = True
+    within[[0, -1], :] = within[:, [0, -1]] = False
+    if within.sum() < 25 or small.std(axis=(0, 1)).max() < 3:
         return None
-    within = labels > 0
-    cv2.setRNGSeed(0)
-    cv2.grabCut(small, labels, None, np.zeros((1, 65)), np.zeros((1, 65)), 4, cv2.GC_INIT_WITH_MASK)
-    mask = _central_region(labels == cv2.GC_PR_FGD)
-    if box is not None and mask.sum() < 0.25 * within.sum():
-        mask = within  # it is the colour of its background, and the detector saw it all the same
-    if box is None and (mask.mean() < 0.005 or _contrast(small, mask) < LEAST_CONTRAST):
+    mask: Array | None
+    if box is None:
+        tries = (_grab_cut(small, within, guess) for guess in (within & _unlike(small, ~within), within))
+        mask = next((m for m in tries if m.mean() > 0.005 and _contrast(small, m) > LEAST_CONTRAST), None)
+    else:
+        mask = _grab_cut(small, within, within)
+        # It may be the colour of its background, and the detector has seen it all the same.
+        mask = mask if mask.sum() > 0.25 * within.sum() else within
+    if mask is None:
         return None
     return _picture(photo, cv2.resize(mask.astype(np.float32), photo.shape[1::-1]) > 0.9)
+
+
+def _grab_cut(image: Array, within: Array, guess: Array) -> Array:
+    if guess.sum() < 25:
+        return np.zeros_like(guess)
+    labels = np.select([guess, within], [cv2.GC_PR_FGD, cv2.GC_PR_BGD], cv2.GC_BGD).astype(np.uint8)
+    cv2.setRNGSeed(0)
+    cv2.grabCut(image, labels, None, np.zeros((1, 65)), np.zeros((1, 65)), 4, cv2.GC_INIT_WITH_MASK)
+    return _central_region(labels == cv2.GC_PR_FGD)
+
+
+def _unlike(image: Array, border: Array) -> Array:
+    """The pixels whose colour the border lacks. Brightness counts for little, since the middle is better lit."""
+    lab = _lab(image) * np.array([0.35, 1, 1], np.float32)
+    samples = lab[border][:: max(int(border.sum()) // 60, 1)]
+    return np.asarray(np.linalg.norm(lab[:, :, None] - samples, axis=3).min(axis=2) > 9)
+
+
+def _lab(image: Array) -> Array:
+    return np.asarray(cv2.cvtColor(cv2.blur(image, (3, 3)).astype(np.float32) / 255, cv2.COLOR_RGB2Lab))
 
 
 def _central_region(mask: Array) -> Array:
@@ -79,7 +101,7 @@ def _central_region(mask: Array) -> Array:
 
 def _contrast(image: Array, mask: Array) -> float:
     """How sharply the colour changes across an outline. Shading on a bare wall changes slowly."""
-    lab = cv2.cvtColor(cv2.blur(image, (3, 3)).astype(np.float32) / 255, cv2.COLOR_RGB2Lab)
+    lab = _lab(image)
     square = np.ones((5, 5), np.uint8)
     outline = cv2.morphologyEx(mask.astype(np.uint8), cv2.MORPH_GRADIENT, square[:2, :2]) > 0
     return float(

@@ -1,0 +1,90 @@
+"""How long a warm query takes in a memory of 100,000 keyframes. `python -m benchmarks.memory_query`
+
+The keyframes have random poses and vectors and share one tiny picture, since no query reads more than a few
+pictures. There are 500 objects in 50 rooms. Times are the CPU time of all threads, which a busy machine
+distorts less than the clock. The time to embed the phrase is not included.
+"""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from memory.arrays import pack_array, pack_pose
+from memory.home import Memory
+from robot.geometry import Pose
+from robot.perception.colours import COLOURS
+from skills.answers import count, where_is
+from skills.describe import describe
+from tests.support.furnished import THINGS, add_object, context_for
+
+KEYFRAMES, OBJECTS, ROOMS = 100_000, 500, 50
+DIMENSIONS = 512  # CLIP's, which is more than DINOv2's
+
+
+def fill(memory: Memory, random: np.random.Generator) -> None:
+    square = pack_array(np.array([[-2.5, -2.5], [2.5, -2.5], [2.5, 2.5], [-2.5, 2.5]]))
+    kinds = list(THINGS.values())
+    with memory.store.transaction() as db:
+        for room in range(ROOMS):
+            centre = pack_pose(Pose(room % 10 * 5 + 2.5, room // 10 * 5 + 2.5).matrix())
+            name = f"room {room}" if room else "kitchen"
+            db.execute(
+                "INSERT INTO rooms (name, pose, outline, corners) VALUES (?, ?, ?, '{}')",
+                (name, centre, square),
+            )
+        for number in range(OBJECTS):
+            label, _, _, *size = kinds[number % len(kinds)]
+            add_object(memory, label, random.choice(COLOURS), random.uniform(0, (50, 25)), *size)
+        poses = (Pose(*random.uniform(0, (50, 25, 6))).matrix() for _ in range(KEYFRAMES - OBJECTS))
+        db.executemany(
+            "INSERT INTO keyframes VALUES (NULL, 0, ?, ?)", ((pack_pose(p), time.time()) for p in poses)
+        )
+        db.execute(
+            "INSERT INTO keyframe_images SELECT id, intrinsics, mount, colour, depth "
+            "FROM keyframes, keyframe_images WHERE keyframe = 1 AND id > ?",
+            (OBJECTS,),
+        )
+    vectors = random.standard_normal((KEYFRAMES, DIMENSIONS), np.float32)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    memory.keyframes.embeddings.put("random", range(1, KEYFRAMES + 1), vectors)
+
+
+def report(name: str, query: Callable[[], object]) -> None:
+    times = []
+    for _ in range(21):
+        started = time.process_time()
+        query()
+        times.append(1000 * (time.process_time() - started))
+    print(
+        f"{name:44} first {times[0]:6.0f} ms, then median {statistics.median(times[1:]):5.1f}, most {max(times[1:]):5.1f}"
+    )
+
+
+def main() -> None:
+    random = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as scratch:
+        memory = Memory(Path(scratch))
+        fill(memory, random)
+        memory.close()
+        memory = Memory(Path(scratch))
+        context, wanted = context_for(memory), random.standard_normal(DIMENSIONS)
+        report("where is the couch", lambda: where_is(context, "the couch"))
+        report("where is the toilet (absent)", lambda: where_is(context, "the toilet"))
+        report("where is the chair nearest the TV", lambda: where_is(context, "the chair nearest the tv"))
+        report("how many cups are on a table", lambda: count(context, "cups on a table"))
+        report("what is in the kitchen", lambda: describe(context, "what is in the kitchen"))
+        report("what is near the TV", lambda: describe(context, "what is near the tv"))
+        report(
+            "rank every keyframe by its embedding",
+            lambda: memory.keyframes.embeddings.rank("random", wanted, 6),
+        )
+        print(f"{len(memory.keyframes):,} keyframes, {len(memory.objects.all())} objects")
+        memory.close()
+
+
+if __name__ == "__main__":
+    main()
