@@ -65,7 +65,7 @@ def pose_beside(
     if not len(points):
         return None
     hidden = _share_hidden(costmap.floor, points, outline)
-    penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs + gap * hidden
+    penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs + 3 * gap * hidden
     return facing(points[penalty.argmin()], outline.mean(axis=0))
 
 
