@@ -8,7 +8,7 @@ from robot.planning.approach import distances_to, in_front_of, pose_beside
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
-from robot.planning.sight import Sight
+from robot.planning.sight import Sight, in_line_of_sight
 from robot.planning.viewpoints import STRATEGIES, Situation
 from tests.support.plans import two_rooms
 
@@ -75,10 +75,11 @@ def test_the_pose_beside_a_thing_is_on_its_own_side_of_the_wall():
     assert pose.bearing_to(outline.mean(axis=0)) == pytest.approx(0)
 
 
-def test_a_thing_glimpsed_through_a_door_is_looked_at_from_inside_its_room():
+def test_a_thing_glimpsed_through_a_door_is_looked_at_from_where_all_of_it_shows():
     floor = two_rooms()
     floor.cells[10:50, 100:130] = OCCUPIED
     outline = np.array([[5.0, 0.5], [6.5, 0.5], [6.5, 2.5], [5.0, 2.5]])
     costmap, outside = Costmap.inflate(floor, 0.27), np.array([3.2, 3.6])
     front = in_front_of(floor, outline.mean(axis=0), outline, outside)
-    assert pose_beside(costmap, travel_costs(costmap, outside), outline, front, 1.5).x > 4
+    pose = pose_beside(costmap, travel_costs(costmap, outside), outline, front, 1.5)
+    assert in_line_of_sight(two_rooms(), outline, pose.xy).all(), pose
