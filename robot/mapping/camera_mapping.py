@@ -93,7 +93,7 @@ class CameraMapping:
 
     def _suspect(self, features: Features, image: DepthImage, recognised: bool) -> None:
         beams = None
-        if not recognised:
+        if not recognised and self._slam.match_far(features, wheeled=True) is None:
             sweep = sweep_from_depth(image, features.camera, self.height).moved(self._estimate.pose)
             beams = agreement(self._atlas.floor_map(), [sweep])
         self.suspicion.weigh(self._estimate.matrix @ features.camera, beams, expected=self._slam.expected)

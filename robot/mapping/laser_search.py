@@ -10,7 +10,9 @@ from robot.mapping.floor_map import FloorMap
 from robot.mapping.scan_matching import Submap, alike
 from robot.mapping.sweep import Sweep, thinned
 
-GOOD_AT_HINT, GOOD, LEAD = 0.6, 0.7, 0.15
+GOOD_AT_HINT, LEAST_LEAD = 0.6, 0.15
+# Small rooms resemble each other, mapped or not, so the less outline was seen the better it must fit.
+OUTLINES, BARS = (12.0, 40.0), (1.05, 0.8)  # metres seen; the score, plus half its lead, that is needed
 
 
 class LaserSearch:
@@ -37,9 +39,11 @@ class LaserSearch:
         if not ranked:
             return None
         score, best = ranked[0][0], matches[ranked[0][1]]
-        rival = ranked[1][0] if len(ranked) > 1 else 0.0
+        lead = min(score - (ranked[1][0] if len(ranked) > 1 else 0.0), 0.6)
+        bar = np.interp(0.1 * len(thinned(surface, 0.1)), OUTLINES, BARS)
         firmness = np.linalg.eigvalsh(best.information[:2, :2])
-        return best.pose if score > max(GOOD, rival + LEAD) and firmness[0] > 0.05 * firmness[1] else None
+        sure = lead > LEAST_LEAD and score + lead / 2 > bar and firmness[0] > 0.05 * firmness[1]
+        return best.pose if sure else None
 
     def _score(self, sweeps: list[Sweep], pose: Pose) -> float:
         return agreement(self._map, [sweep.moved(pose) for sweep in sweeps]).score

@@ -85,7 +85,8 @@ class VisualSlam:
         if novel:
             self._atlas.keep_keyview(estimate.anchor, features.moved(estimate.offset))
         if not pose_is_known and len(features) >= CONVINCING:
-            self._look_for_loop(features, wheeled)
+            if (match := self.match_far(features, wheeled=wheeled)) is not None:
+                self._closer.offer(*match)
             self._previous = estimate.anchor, features.moved(estimate.offset), estimate.covariance
         self._links = []
 
@@ -150,7 +151,8 @@ class VisualSlam:
             self._atlas.note_drawn()
             graph.optimise(list(estimate.neighbours())[:25])
 
-    def _look_for_loop(self, features: Features, wheeled: bool) -> None:
+    def match_far(self, features: Features, *, wheeled: bool) -> tuple[int, float, Array, Array] | None:
+        """An anchor far along the graph that saw this, the way to it, map_from_base and its covariance."""
         estimate, atlas = self._estimate, self._atlas
         known, here = estimate.neighbours(), estimate.matrix
         apart = np.linalg.norm(atlas.graph.poses[:, :3, 3] - here[:3, 3], axis=1)
@@ -169,5 +171,5 @@ class VisualSlam:
             shift, turn = size(invert(guess) @ alignment.pose)
             if shift < most_shift and (turn < most_turn or not wheeled):
                 covariance = alignment.covariance + spread(0.01, 0.004)
-                self._closer.offer(anchor, way, atlas.graph.poses[anchor] @ alignment.pose, covariance)
-                return
+                return anchor, way, atlas.graph.poses[anchor] @ alignment.pose, covariance
+        return None

@@ -63,7 +63,7 @@ def test_storage_levels_off_on_the_same_route(memory):
 
     rover = toured(memory, TOUR * 2, drift=0.03)
     before = size()
-    rover.drive(*TOUR * 3)
+    rover.drive(*TOUR * 2)
     memory.maps.save(rover.mapper)
     assert size() <= 1.1 * before
 

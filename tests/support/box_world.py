@@ -40,7 +40,7 @@ FLAT = [
 def cast(boxes, origin, rays):
     """How far along each ray the first box or the floor lies."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        inverse = (1 / rays.T).astype(np.float32)
+        inverse = 1 / np.ascontiguousarray(rays.T, np.float32)
         reach = np.where(inverse[2] < 0, -origin[2] * inverse[2], np.inf)
         for corners in boxes:
             low, high = (np.reshape(corners, (2, 3)) - origin).astype(np.float32)[:, :, None] * inverse
