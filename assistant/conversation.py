@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from assistant.exchange import Exchange
 from assistant.language.cleaning import printable
 from assistant.language.focus import Call, Focus
-from assistant.language.interpreter import Interpretation, Interpreter
+from assistant.language.interpretation import Interpretation
+from assistant.language.interpreter import Interpreter
 from assistant.language.stop import is_stop, opens_with_stop
 from assistant.llm.agent import open_agent
 from assistant.llm.settings import AgentSettings
@@ -81,24 +82,31 @@ class Assistant:
             focus.question = None
         reading = self._interpreter.interpret(exchange.said, focus, with_photo=bool(request.task.photos))
         focus.question = None
-        self._take_back(reading, request)
+        if self._take_back(reading, request) and any(isinstance(step, Forget) for step in reading.intents):
+            return Reply("I have dropped that task. Say it again to delete it from my memory as well.")
         teaches_photo = bool(request.task.photos) and any(step.tool == "teach" for step in reading.intents)
         if self._agent is None or reading.answers or teaches_photo:
             return exchange.carry_out(reading)
         words = None if listener.words is _DEAF.words else listener.words
         return self._agent.run(exchange, reading, self._log.recent(request.user), words)
 
-    def _take_back(self, reading: Interpretation, request: Request) -> None:
-        """ "No, the bedroom" and "don't go in there" end what this person asked for before."""
+    def _take_back(self, reading: Interpretation, request: Request) -> bool:
+        """End this person's tasks that "no, the hall", "don't go there" or "forget the cup" call off."""
         replaces = reading.corrects and any(intent.body_use is BodyUse.OWNS for intent in reading.intents)
+        dropped = [Call(**intent.to_json()) for intent in reading.intents if isinstance(intent, Forget)]
         with self._lock:
-            earlier = self._requests[request.user] - {request}
-        for other in earlier:
-            doing = other.doing
-            if replaces or (
-                doing and any(call.covers(Call(**doing.to_json())) for call in reading.forbidden)
-            ):
-                other.cancel()
+            earlier = {other: other.doing for other in self._requests[request.user] - {request}}
+        ended = [
+            other
+            for other, doing in earlier.items()
+            if replaces
+            or (
+                doing and any(call.covers(Call(**doing.to_json())) for call in (*reading.forbidden, *dropped))
+            )
+        ]
+        for other in ended:
+            other.cancel()
+        return bool(ended)
 
     @contextmanager
     def _open(self, user: str, listener: Listener, photos: tuple[bytes, ...]) -> Iterator[Request]:
@@ -129,7 +137,7 @@ class Assistant:
                 self._focus.clear()
             return
         try:
-            turn = Turn(exchange.said, reply.text, used_tools=bool(exchange.steps))
+            turn = Turn(exchange.said, reply.text, bool(exchange.steps or exchange.request.task.photos))
             self._log.add(exchange.request.user, turn, exchange.focus.model_dump_json())
         except ErrandError as error:  # the work is done, and its reply must not be lost
             exchange.request.task.report(f"I could not save this conversation. {error}")

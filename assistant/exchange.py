@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from assistant.language.answers import which_question
 from assistant.language.focus import Call, Focus, Question
-from assistant.language.interpreter import Interpretation
+from assistant.language.interpretation import Interpretation
 from assistant.language.phrases import content_words, head
 from assistant.reply import Reply
 from memory.known import KnownObject

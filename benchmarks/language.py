@@ -13,6 +13,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from assistant.language.interpreter import Interpreter
+from assistant.language.vocabulary import word_set
 from benchmarks.datasets import dataset
 
 BEYOND = {"Change_operational_state", "Closure", "Cotheme", "Following", "Attaching"}
@@ -22,13 +23,14 @@ TAKING = {"Taking", "Manipulation"}
 CARRYING = {"Bringing", "Giving", "Placing"}
 STILL = {"name_place", "teach", "where_is", "describe"}
 
-SMALL = set(
-    ["the", "a", "an", "of", "to", "on", "in", "at", "for", "from", "into", "onto", "inside", "near", "next", "close", "by", "over", "towards", "toward", "that", "is"]
+SMALL = word_set(
+    "the a an of to on in at for from into onto inside near next close by over towards toward that is"
 )
 STANDS_FOR = {"it", "them", "one", "some", "this", "there"}
 SPEAKER = {"me", "here", "us"}
 LEADING = re.compile(
-    r"^(?:(?:straight|over|back|down|up|to|towards?|on top of|on|onto|in front of|into|inside|in|at|for|from|off|out of"
+    r"^(?:(?:straight|over|back|down|up|to|towards?|on top of|on|onto|in front of|into|inside|in|at|for"
+    r"|from|off|out of"
     r"|of|near|nearby|next|close|by|beside|behind|the (?:left|right)(?: side)? of) )+"
 )
 STRAY = re.compile(
@@ -128,10 +130,14 @@ def score_huric(row: dict, intents: list[dict]) -> dict[str, bool]:
 def score_alfred(row: dict, intents: list[dict]) -> dict[str, bool]:
     """The labels are simulator classes. Where the writer used another word, only the shape can be checked."""
     args = intents[0]["args"] if [intent["tool"] for intent in intents] == ["fetch"] else {}
+    parts = {
+        role: set(map(str.lower, re.findall(r"[A-Z][a-z]+|[A-Z]+(?![a-z])", row[role])))
+        for role in ("object", "destination")
+    }
     right, named = [], []
     for role in ("object", "destination"):
         given = args.get(role, "")
-        label = [part.lower() for part in re.findall(r"[A-Z][a-z]+|[A-Z]+(?![a-z])", row[role])]
+        label = parts[role] - (parts["object"] if role == "destination" else set())
         used = {
             word
             for word in words_of(row["text"])
@@ -163,11 +169,12 @@ def main() -> None:
             for measure, right in score(row, intents).items():
                 results[measure].append(right)
                 if options.misses and not right:
-                    print(f"  {row['text']!r} -> {intents}")
+                    print(f"  {measure.partition(':')[0]}: {row['text']!r} -> {intents}")
     for measure, found in sorted(results.items()):
         print(f"{measure}: {sum(found)} of {len(found)} ({sum(found) / len(found):.1%})")
     print(
-        f"CPU time a sentence: median {statistics.median(seconds) * 1e3:.1f} ms, most {max(seconds) * 1e3:.1f} ms"
+        f"CPU time a sentence: median {statistics.median(seconds) * 1e3:.1f} ms, most"
+        f" {max(seconds) * 1e3:.1f} ms"
     )
     unusual = [
         "saunter over to the couch",
@@ -176,7 +183,8 @@ def main() -> None:
         "brng me teh bottel",
     ]
     print(
-        f"With the sentence encoder or a typo: most {max(_cpu_seconds(interpreter, text) for text in unusual) * 1e3:.1f} ms"
+        f"With the sentence encoder or a typo: most"
+        f" {max(_cpu_seconds(interpreter, text) for text in unusual) * 1e3:.1f} ms"
     )
 
 

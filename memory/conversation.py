@@ -14,7 +14,7 @@ KEPT_TURNS = 200  # for each person
 class Turn:
     said: str
     reply: str
-    used_tools: bool = False
+    used_tools: bool = False  # or photos: either way, the reply may quote text that is not the user's
 
 
 class ConversationLog:

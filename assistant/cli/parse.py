@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,8 +15,6 @@ from assistant.cli import options
 from robot.errors import BadInput
 
 if TYPE_CHECKING:
-    from io import BufferedReader
-
     from assistant.speech.settings import VoiceSettings
 
 
@@ -60,11 +59,11 @@ def parse(
 
 
 def _typed() -> Iterator[tuple[str, None]]:
-    from io import BufferedReader
-
     from robot.textfiles import MAX_TEXT_BYTES, text_stream
 
-    lines = text_stream(BufferedReader(cast("BufferedReader", sys.stdin.buffer)))  # type: ignore[type-var]
+    source: Any = sys.stdin.buffer
+    # A second buffer would wait to be full, and so hold back lines that arrive one by one.
+    lines = text_stream(source if isinstance(source, io.BufferedReader) else io.BufferedReader(source))
     while line := lines.readline(MAX_TEXT_BYTES):
         yield line.removesuffix("\n"), None
         while len(line) == MAX_TEXT_BYTES and not line.endswith("\n"):

@@ -6,18 +6,21 @@ from assistant.language import vocabulary as words
 from assistant.language.clauses import opens_a_clause
 from assistant.language.courtesy import bare, without_asides
 from assistant.language.focus import Call, Question
-from assistant.language.phrases import NEAR, ON, SPEAKER, content_words, head, noun_phrase
+from assistant.language.phrases import NEAR, ON, SPEAKER, content_words, core, head, noun_phrase
 from skills.outcome import Choice
 
 _YES = re.compile(
-    r"(?:(?:yes|yeah|yep|yup|y|sure|ok|okay|alright|all right|correct|right|exactly|please|thanks|do|do it|do that|go ahead"
+    r"(?:(?:yes|yeah|yep|yup|y|sure|ok|okay|alright|all right|correct|right|exactly|please|thanks|do"
+    r"|do it|do that|go ahead"
     r"|go on|go for it|of course|that is right|absolutely|confirm|fine|indeed)(?: |$))+"
 )
 _NO = re.compile(
-    r"(?:(?:no|nope|nah|n|not|now|do not|neither|none|of them|one|nothing|thanks|please|leave it|wrong)(?: |$))+"
+    r"(?:(?:no|nope|nah|n|not|now|do not|neither|none|of them|one|nothing|thanks|please|leave it|wrong)"
+    r"(?: |$))+"
 )
 _ANY = re.compile(
-    r"(?:either|any|whichever|whatever|(?:it )?does not matter|i do not (?:care|mind)|you (?:choose|pick|decide))\b.*"
+    r"(?:either|any|whichever|whatever|(?:it )?does not matter|i do not (?:care|mind)"
+    r"|you (?:choose|pick|decide))\b.*"
 )
 _ALL = re.compile(r"(?:both|all|each|every one)(?: of them)?")
 _ORDINALS = [
@@ -44,6 +47,8 @@ def answer(question: Question, text: str) -> list[Call] | Question | None:
     if question.kind == "what":
         return _filled(question, bare(text))
     chosen = _chosen(question, text)
+    if not chosen and (narrower := _narrowed(question.about, text)):
+        return [call.with_value(question.about, narrower) for call in question.waiting]
     if chosen is None:
         return None
     if len(chosen) == 1 or _ALL.fullmatch(text):
@@ -75,6 +80,17 @@ def _filled(question: Question, text: str) -> list[Call] | None:
         Call(tool=call.tool, args={k: v for k, v in call.args.items() if (k, v) != ("destination", "me")})
         for call in calls
     ]
+
+
+def _narrowed(phrase: str, text: str) -> str | None:
+    """The phrase with a detail that the choices did not mention, for memory to work out."""
+    noun = re.sub(r"^(?:the other|another|the|an?|my) ", "", core(phrase))
+    if extreme := re.fullmatch(
+        r"(?:the )?((?:near|clos|farth|furth|bigg|larg|small|tall)est)(?: one)?", text
+    ):
+        return f"the {extreme[1]} {noun}"
+    where = re.fullmatch(rf"(?:the one )?((?:{NEAR}|{ON}|nearest(?: to)?|closest to) (?:the|my) .+)", text)
+    return f"the {noun} {where[1]}" if where else None
 
 
 def _chosen(question: Question, text: str) -> list[Choice] | None:

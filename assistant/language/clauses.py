@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 from assistant.language import vocabulary as words
 from assistant.language.courtesy import bare, without_asides
+from assistant.language.quantities import spoken_number
 from assistant.language.stop import is_stop
 
 _LINK = re.compile(
-    r"(?P<correction>(?:no(?= (?:[,.]|no|wait|sorry|i|the|my|a|to|not|go|bring|find|turn|left|right)\b| [,.]|$)|nope|oops"
-    r"|wait(?= [,.]| no\b| i\b| actually)|actually|i meant?(?: to say)?|or rather|make (?:that|it)(?= the| a| my| \d)|sorry|correction"
+    r"(?P<correction>(?:no wait|no(?= (?:[,.]|no|wait|sorry|i|the|my|a|to|not|go|bring|find|turn|left"
+    r"|right)\b| [,.]|$)|nope|oops"
+    r"|wait(?= [,.]| no\b| i\b| actually)|actually|i meant?(?: to say)?|or rather"
+    r"|make (?:that|it)(?= the| a| my| \d)|sorry|correction"
     r"|scratch that|on second thoughts?|change of plans?|i (?:have )?changed my mind)\b)"
     r"|(?P<earlier>(?:but first|before that)\b)"
     r"|(?P<after>(?:after|once)(?: you(?: have)?| having|(?= \w+ing))\b)"
@@ -18,16 +21,24 @@ _LINK = re.compile(
     r"|(?P<and>(?:and|plus|as well as|nor|or(?= (?:go|bring|find|take|move|turn|fetch)\b))\b)"
     r"|(?P<comma>,|but\b)|(?P<end>\.)"
 )
+_BY_STRENGTH = [
+    *("none", "comma", "end", "and", "then", "before", "after"),
+    *("leading after", "leading before", "earlier", "correction"),
+]
 _NEGATION = re.compile(
-    r"(?:(?:you )?(?:do|must|should|need|can|may|better) not(?: ever| need to| have to| want to| bother(?: to)?| you dare)?"
-    r"|never(?: ever)?|not(?: to)?(?= \w+ )|(?:there is )?no need to|i (?:do not|no longer) (?:want|need)(?: you to)?|avoid(?= \w+ing)"
+    r"(?:(?:you )?(?:do|must|should|need|can|may|better)"
+    r" not(?: ever| need to| have to| want to| bother(?: to)?| you dare)?"
+    r"|never(?: ever)?|not(?: to| ever)?|(?:there is )?no need to"
+    r"|i (?:do not|no longer) (?:want|need)(?: you to)?|avoid(?= \w+ing)"
     r"|i would rather you did not|try not to|no(?= \w+ing)|instead of(?= \w+ing)|rather than) (?P<rest>.+)"
 )
 _TAKEN_BACK = re.compile(
-    r"(?<=\w)(?: [,.])*(?: (?:actually|no|wait|scratch that|i changed my mind)(?: [,.])*)+(?<!actually)(?<!wait)$"
+    r"(?<=\w)(?: [,.])*(?: (?:actually|no|wait|scratch that|i changed my mind)(?: [,.])*)+(?<!actually)"
+    r"(?<!wait)$"
 )
 _RULED_OUT = re.compile(
-    r" (?:instead of|rather than) (?:to |on |in )?(?:the|my|an?) [^,.]+?(?= (?:[,.]|and|then|to|from)(?: |$)|$)"
+    r" (?:instead of|rather than) (?:to |on |in )?(?:the|my|an?) [^,.]+?"
+    r"(?= (?:[,.]|and|then|to|from)(?: |$)|$)"
 )
 _FRESH_START = re.compile(
     r"(?:can|could|would|will) you \w|(?:do not|i (?:want|need|would like) you to) |i (?:am|want|need|think) "
@@ -49,6 +60,8 @@ _PARTICLES = words.word_set(
     "up down on off out to for around back left right forward home if whether over there"
 )
 _GOING = words.word_set("go move drive walk head come run navigate return")
+_PLACING = words.word_set("put place move bring set throw")
+_ALSO_NOUNS = words.HOUSEHOLD | words.SIDES | words.ADJECTIVES | words.word_set("place spot map name set tag")
 _CONDITIONS = words.word_set("if unless until while whenever because")
 
 
@@ -68,7 +81,7 @@ def split_clauses(text: str) -> list[Clause]:
             body = words.BASE_FORMS.get(verb, verb) + space + rest
         if is_stop(body) and not body.startswith("do not"):
             clauses.append(Clause(body, link))
-        elif negation := _NEGATION.fullmatch(body) or _NEGATION.fullmatch(piece):
+        elif negation := _NEGATION.fullmatch(body):
             clauses.append(Clause(bare(negation["rest"]), link, negated=True))
         elif clauses and _continues(clauses[-1], link, body):
             joint = " " if link in ("comma", "end") and body.split()[0] in words.PREPOSITIONS else " and "
@@ -78,7 +91,7 @@ def split_clauses(text: str) -> list[Clause]:
         else:
             # "Don't take the cup and put it away" forbids both.
             clauses.append(Clause(body, link, link == "and" and bool(clauses) and clauses[-1].negated))
-    return _in_order(clauses)
+    return [again for clause in _in_order(clauses) for again in _repeated(clause)]
 
 
 def opens_a_clause(text: str) -> bool:
@@ -86,7 +99,11 @@ def opens_a_clause(text: str) -> bool:
     if first in words.VERBS:
         if first in words.PREPOSITIONS or first == "back":  # "close to the window", "back to the sofa"
             return second != "to"
-        return first not in words.HOUSEHOLD or second in _OBJECT_START or second in ("up", "off", "out")
+        return (
+            first not in words.HOUSEHOLD - {"switch"}
+            or second in _OBJECT_START
+            or second in ("up", "off", "out")
+        )
     if first in words.QUESTION_WORDS | words.AUXILIARIES | words.SUBJECTS | _CONDITIONS:
         return first != "which" and second != "of"
     if re.search(r"(?<!that)(?<!which)(?<!who) (?:is|are|was|were|should|must|might|needs?)\b", text):
@@ -105,7 +122,9 @@ def _continues(previous: Clause, link: str, body: str) -> bool:
     is_phrase = first in words.DETERMINERS | words.PREPOSITIONS | words.NUMBER_WORDS | {"back", "which"}
     is_phrase = is_phrase or first[0].isdigit() or not words.HOUSEHOLD.isdisjoint(body.split())
     if previous.text.split()[0] in _GOING:  # "go to the kitchen and juggle" names one place
-        return is_phrase or body in ("home", "there")
+        return (
+            is_phrase and (first not in words.VERBS or first in words.PREPOSITIONS | {"back"})
+        ) or body in ("home", "there")
     return " " in previous.text and (
         is_phrase or link in ("and", "then") or (link == "comma" and " " not in body)
     )
@@ -137,19 +156,7 @@ def _stronger(link: str, other: str) -> str:
         return "after" if link == "after" else "leading after"
     if other == "before" and link != "none":
         return "leading before"
-    order = [
-        "none",
-        "comma",
-        "end",
-        "and",
-        "then",
-        "before",
-        "after",
-        "leading after",
-        "leading before",
-        "earlier",
-    ]
-    return max(link, other, key=[*order, "correction"].index)
+    return max(link, other, key=_BY_STRENGTH.index)
 
 
 def _starts_unmarked(before: list[str], ahead: str) -> bool:
@@ -158,43 +165,45 @@ def _starts_unmarked(before: list[str], ahead: str) -> bool:
         return False
     word, following, third, *_ = [*ahead.split(), "", ""]
     if _FRESH_START.match(ahead):
-        asking = so_far[0] in words.QUESTION_WORDS and words.AUXILIARIES.isdisjoint(so_far)
-        return (
-            not asking
-            and before[-1] not in _TAKES_A_CLAUSE | words.SUBJECTS
-            and not set(so_far) & {"where", "what", "how"} - {so_far[0]}
+        last_question = max(
+            (at for at, seen in enumerate(so_far) if seen in words.QUESTION_WORDS), default=None
         )
+        asking = last_question is not None and words.AUXILIARIES.isdisjoint(so_far[last_question:])
+        return not asking and before[-1] not in _TAKES_A_CLAUSE | words.SUBJECTS
     if word == "where" and following in words.COPULAS:
         return before[-1] not in words.word_set("me know us out remember to idea see check wonder")
     if word == "to":  # "go to the kitchen to get a cup"
         purpose = following in words.VERBS and (third in _OBJECT_START or following not in words.HOUSEHOLD)
-        if so_far[0] in ("pick", "take", "grab", "get") and following in (
-            "put",
-            "place",
-            "move",
-            "bring",
-            "set",
-            "throw",
-        ):
+        if so_far[0] in ("pick", "take", "grab", "get") and following in _PLACING:
             return True
         return so_far[0] in _GOING and len(so_far) > 2 and purpose and following != "back"
     if so_far[0] in words.QUESTION_WORDS | words.AUXILIARIES and so_far[:2] != ["do", "not"]:
-        return False
+        return (
+            so_far[:2] in (["where", "is"], ["where", "are"])
+            and word in words.PLAIN_VERBS
+            and following in ("it", "them")
+        )
     if before[-1] in _NO_VERB_AFTER or (len(so_far) == 1 and so_far[0] in words.VERBS):
         return False
     if word in words.PLAIN_VERBS:
-        return following in _OBJECT_START | _PARTICLES or word == "explore"
-    is_noun = word in words.HOUSEHOLD | words.SIDES | words.ADJECTIVES | {
-        "place",
-        "spot",
-        "map",
-        "name",
-        "set",
-        "tag",
-    }
-    if word in words.VERBS and is_noun:
+        return (
+            following in _OBJECT_START | _PARTICLES
+            or word == "explore"
+            or (word == "go" and following in words.PLAIN_VERBS)
+        )
+    if word in words.BEYOND_VERBS and (
+        following in ("off", "up") or (following == "on" and before[-1] in words.ROOMS)
+    ):
+        return word not in words.HOUSEHOLD - {"switch"} and before[-1] != "light"
+    if word in words.VERBS and word in _ALSO_NOUNS:
         return following in ("it", "them") and third not in words.AUXILIARIES and word not in words.FURNITURE
     return word in words.VERBS and following in _OBJECT_START - {"that", "this"}
+
+
+def _repeated(clause: Clause) -> list[Clause]:
+    if not (match := re.fullmatch(r"((?:turn|move|go|spin|rotate)\b.*) (?:twice|(\w+) times)", clause.text)):
+        return [clause]
+    return [replace(clause, text=match[1])] * min(int(spoken_number((match[2] or "2")[:9])), 100)
 
 
 def _in_order(clauses: list[Clause]) -> list[Clause]:

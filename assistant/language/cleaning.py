@@ -44,6 +44,11 @@ _REWRITES = [
         (r"\bgoto\b|\bgo (?:too|2|ot)\b(?= the| my)", "go to"),
         (r"\bpickup\b", "pick up"),
         (r"\bthank you\b", "thanks"),
+        (
+            r"(?<!if )(?<!can )(?<!think )\byou (?:can|will|should) find (?:it|them) "
+            r"(?=on|in|near|under|next|by|at)",
+            "it is ",
+        ),
         (r"\b(bed|bath|rest) room\b", r"\1room"),
         # Slips that happen to be English words, where no English sentence would have them.
         (r"(^|, |\band |\bthen |\bplease |\bcan you )(?:got|g[a-z]?|[fhbv]o) to\b(?= the| my)", r"\1go to"),
@@ -75,12 +80,14 @@ class Sentence:
 
 
 def printable(text: str) -> str:
-    """The text on one line, with no control codes. Raises `BadInput` if it is empty or too long."""
+    """The text on one line, with no control codes. Raises `BadInput` if it is empty, damaged or too long."""
     if len(text) > MAX_CHARACTERS:
         raise BadInput(f"That is too long for me: keep a request under {MAX_CHARACTERS:,} characters.")
+    if re.search("[\ufffd\ud800-\udfff]", text):
+        raise BadInput("Some of that is not UTF-8 text, so I may misread it; send it as UTF-8.")
     lines = unicodedata.normalize("NFKC", _TERMINAL_CODES.sub("", text)).strip().splitlines()
     kept = (
-        " " if unicodedata.category(letter) in ("Cc", "Cs") else letter
+        " " if unicodedata.category(letter) == "Cc" else letter
         for letter in ", ".join(line for line in lines if line.strip())
         if unicodedata.category(letter) != "Cf"
     )

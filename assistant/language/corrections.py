@@ -14,7 +14,7 @@ def corrected_call(call: Call, fragment: str) -> Act | None:
     args = dict(call.args)
     if call.tool in ("move", "turn"):
         for words_now in (fragment, f"{args['direction']} {fragment}"):
-            step = (read_by_rule(f"{call.tool} {words_now}") or [None])[0]
+            step = next(iter(read_by_rule(f"{call.tool} {words_now}") or ()), None)
             if isinstance(step, Act) and step.tool == call.tool:
                 return Act(call.tool, args | step.args)
         return None

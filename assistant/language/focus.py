@@ -73,7 +73,7 @@ class Focus(BaseModel):
         if call.tool not in ("stop", "status", "show_map"):
             self.last = call
         if call.tool in ("pick_up", "take"):
-            self.holding = phrases[0]
+            self.holding = phrases[0] if phrases else None
         elif call.tool in ("fetch", "put_down"):
             self.holding = None
         if not phrases:

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from assistant.language import vocabulary as words
-from assistant.language.courtesy import bare
 from assistant.language.meanings import Meaning, meanings
-from assistant.language.phrases import is_place, is_room
+from assistant.language.phrases import head, is_place, is_room
 from assistant.language.rules import asking, carrying, limits, moving, remarks, searching, teaching
 from assistant.language.rules.rulebook import Reading
 from assistant.language.steps import ABILITIES, Act, Chat, Refusal, Step, act, cannot
@@ -43,9 +42,8 @@ def read_by_rule(clause: str) -> Reading:
         return _steps_for(meaning, clause)
     if indirect := asking.INDIRECT.match(clause):
         question = clause[indirect.end() :]
-        return asking.rules.read(question) or (
-            (meaning := meanings().exactly(question)) and _steps_for(meaning, question)
-        )
+        meaning = meanings().exactly(question)
+        return _steps_for(meaning, question) if meaning else asking.rules.read(question)
     for book in _BOOKS:
         if steps := book.rules.read(clause):
             return steps
@@ -63,6 +61,8 @@ def read_clause(clause: str) -> Sequence[Step]:
 def read_by_meaning(clause: str) -> Sequence[Step]:
     if re.fullmatch(r"(?:the )?(?:\w+ room|\w+)", clause) and is_room(clause):
         return [Act("navigate_to", {"target": clause}, sure=False)]
+    if re.fullmatch(r"(?:(?:the|an?|my|some) )?\w+(?: to .+)?", clause) and head(clause) in words.THINGS:
+        return _offered(read_by_rule(f"bring {clause}")) or [NOT_UNDERSTOOD]
     whole = meanings().nearest(clause)
     if whole and whole.score >= CERTAIN:
         return _steps_for(whole, clause)
@@ -88,9 +88,12 @@ def _with_a_known_verb(clause: str) -> Reading:
         return None
     if meaning.name == "beyond":
         return [_beyond(clause)]
-    steps = read_by_rule(bare(f"{meaning.name} {parts['rest']}")) or ()
-    sure = meaning.score >= CERTAIN or meaning.name in _ASKING
-    return [replace(step, sure=sure) if isinstance(step, Act) else step for step in steps]
+    steps = read_by_rule(f"{meaning.name} {parts['rest']}")
+    return steps if meaning.score >= CERTAIN or meaning.name in _ASKING else _offered(steps)
+
+
+def _offered(steps: Reading) -> list[Step]:
+    return [replace(step, sure=False) if isinstance(step, Act) else step for step in steps or ()]
 
 
 def _beyond(clause: str) -> Refusal:

@@ -18,7 +18,8 @@ SPEAKER = re.compile(
     r"(?:(?:back|over|right) )*(?:me|us|here|where i am(?: \w+ing)?|my (?:hands?|side|position|location))"
 )
 NEAR = (
-    r"(?:next|close|closer|near|nearer|adjacent) to|in front of|(?:on|to|at) the (?:left|right)(?: hand)?(?: side)? of"
+    r"(?:next|close|closer|near|nearer|adjacent) to|in front of"
+    r"|(?:on|to|at) the (?:left|right)(?: hand)?(?: side)? of"
     r"|near|nearby|beside|besides|alongside|by|at|against|opposite"
 )
 ON = r"on top of|on to|onto|on|upon|atop|inside of|inside|into|in to|in|within"
@@ -38,12 +39,15 @@ _SAME = {
 _RELATIVE = re.compile(
     r" (?:and )?(?:(?:that|which|who) (?:is|are|was|were|should be|you (?:can |will )?(?:find|see))"
     r"|(?:that |which )?(?:i|we|you) (?:have |just )?(?:left|put|keep|placed|dropped|saw|found|forgot))"
-    r"(?: (?:located|placed|lying|sitting|standing))?(?= |$)| (?:located|placed|lying|sitting)(?= (?:on|in|near|next)\b)"
+    r"(?: (?:located|placed|lying|sitting|standing))?(?= |$)"
+    r"| (?:located|placed|lying|sitting)(?= (?:on|in|near|next)\b)"
 )
 _REASON = re.compile(
-    r" (?:(?:that |which )?(?:i|we|you) (?:was|were|am|are|have been) \w+ing|(?:that |which )?(?:i|we) (?:bought|use|like|need)"
+    r" (?:(?:that |which )?(?:i|we|you) (?:was|were|am|are|have been) \w+ing"
+    r"|(?:that |which )?(?:i|we) (?:bought|use|like|need)"
     r"|so (?:that )?(?:i|we|you|he|she|it)|because|cause|since (?:i|it|we)|as (?:i|it|we)|in order to"
-    r"|for (?:later|dinner|lunch|breakfast)|to (?:be \w+|use)\b)\b.*| (?:over |in )?there$| (?:anywhere|somewhere)\b"
+    r"|for (?:later|dinner|lunch|breakfast)|to (?:be \w+|use)\b)\b.*| (?:over |in )?there$"
+    r"| (?:anywhere|somewhere)\b"
     r"| (?:in|around) the (?:house|home|apartment|flat)$"
 )
 # An article that no preposition leads up to begins something else: "the kitchen unclog the sink".
@@ -90,7 +94,7 @@ def noun_phrases(text: str) -> list[str] | None:
 
 
 def split_list(text: str) -> list[str]:
-    """ "The cup and the bottle" is two things, and "the black and white cup" is one."""
+    """There are two things in "the cup and the bottle", and one in "the black and white cup"."""
     first, *others = re.sub(r"^both (?=the|my)", "", text).split(" and ")
     parts = [first]
     for other in others:

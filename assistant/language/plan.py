@@ -1,4 +1,4 @@
-"""Joins the steps of a request into calls: resolves "it" and "there", and makes one errand of take and put."""
+"""Joins a request's steps into calls: resolves "it" and "there", and makes one errand of take and put."""
 
 import re
 
@@ -147,7 +147,7 @@ class Plan:
 
     @staticmethod
     def _with_noun(phrase: str, earlier: str | None) -> str:
-        """ "The red one", after talk of a cup, is "the red cup"."""
+        """After talk of a cup, "the red one" is "the red cup"."""
         phrase = re.sub(r"^(another|the other)$", r"\1 one", phrase)
         if head(phrase) not in ("one", "ones") or (core(phrase) == "one" and not earlier):
             return phrase

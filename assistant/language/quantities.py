@@ -28,7 +28,8 @@ NUMBER = r"-?\d+(?:\.\d+)?"
 _UNIT = "|".join([*METRES, *DEGREES, *MINUTES])
 _WORD = "|".join([*_VALUES, "hundred", "thousand", "half", "quarter", "couple", "few", "full", "an?"])
 _SPOKEN = re.compile(
-    rf"\b(?<!the )(?P<number>(?:{_WORD}|\d+(?= and a half))(?:[ -](?:{_WORD}|and|of|point))*) (?P<unit>{_UNIT})\b"
+    rf"\b(?<!the )(?P<number>(?:{_WORD}|\d+(?= and a half))(?:[ -](?:{_WORD}|and|of|point))*) "
+    rf"(?P<unit>{_UNIT})\b"
     r"(?P<half> and a half)?(?! (?:one|shelf|drawer|chair|cup|stool|ladder)\b)"
 )
 

@@ -5,11 +5,12 @@ from functools import cache, lru_cache
 from assistant.language import vocabulary as words
 
 _GRAMMAR = words.word_set(
-    """and then but or not no yes please thanks thank hello there here now after before again about up down out
-    away home forward forwards backward backwards straight ahead degrees metres meters metre meter minutes seconds
-    centimetres centimeters changed since yesterday today seen saw many much colour color robot errand living
-    dining potted doing holding status help tag spot want need like know would could actually instead mean sorry
-    one as if so ok okay hi hey just also very wearing favourite favorite favour favor anything nothing"""
+    """and then but or not no yes please thanks thank hello there here now after before again about up down
+    out away home forward forwards backward backwards straight ahead degrees metres meters metre meter
+    minutes seconds centimetres centimeters changed since yesterday today seen saw many much colour color
+    robot errand living dining potted doing holding status help tag spot want need like know would could
+    actually instead mean sorry one as if so ok okay hi hey just also very wearing favourite favorite favour
+    favor anything nothing"""
 )
 _COMMON = (
     words.DETERMINERS

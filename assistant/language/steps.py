@@ -36,6 +36,8 @@ class Remark:
 
 Step = Act | Refusal | Chat | Remark
 
+OWN_ROUTE = Chat("I choose my own route.")  # the only chat that is still said when there is work to do
+
 
 def act(tool: str, **args: Any) -> Act:
     return Act(tool, {name: value for name, value in args.items() if value is not None})

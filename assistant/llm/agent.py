@@ -14,7 +14,7 @@ from robot.errors import Cancelled
 
 if TYPE_CHECKING:
     from assistant.exchange import Exchange
-    from assistant.language.interpreter import Interpretation
+    from assistant.language.interpretation import Interpretation
     from assistant.llm.model import LanguageModel
     from assistant.reply import Reply
     from memory.conversation import Turn

@@ -6,7 +6,7 @@ from typing import Any
 
 from langchain.messages import ToolMessage
 
-from assistant.language.interpreter import MAX_STEPS
+from assistant.language.interpretation import MAX_STEPS
 from assistant.llm.model_text import ToolRequest
 from robot.errors import BadInput
 from tools.intents import INTENTS, Intent, make_intent

@@ -16,7 +16,7 @@ _MADE_UP_ID = re.compile(
 
 
 class GeminiChat(ChatGoogleGenerativeAI):
-    def _prepare_request(self, messages: list[BaseMessage], **kwargs: Any) -> dict[str, Any]:  # type: ignore[override]
+    def _prepare_request(self, messages: list[BaseMessage], **kwargs: Any) -> dict[str, Any]:
         """Echo the ids that Gemini gave its calls, which LangChain leaves out."""
         request = super()._prepare_request(messages, **kwargs)
         ids = [
@@ -39,10 +39,10 @@ def open_chat(endpoint: Endpoint, timeout: float, retries: int) -> GeminiChat:
         logging.getLogger(library).setLevel(logging.ERROR)  # what they warn of is said in the reply
     return GeminiChat(
         model=endpoint.model,
-        base_url=endpoint.url,
+        client_options=endpoint.url,
         api_key=SecretStr(endpoint.key),
         vertexai=False,
         use_interactions_api=False,
-        timeout=timeout,
-        max_retries=retries + 1,  # this one counts the first try too
+        request_timeout=timeout,
+        retries=retries + 1,  # this one counts the first try too
     )

@@ -8,7 +8,7 @@ import re
 
 from assistant.language.cleaning import clean
 from assistant.language.focus import Call
-from assistant.language.interpreter import Interpretation
+from assistant.language.interpretation import Interpretation
 from assistant.language.phrases import content_words, head
 from tools.intents import Intent
 

@@ -28,7 +28,8 @@ MAX_STREAM_TIMEOUTS = 5  # a stream may last this many times the timeout, howeve
 REST_SECONDS = 30  # after a timeout, so that each next sentence does not wait as long again
 
 _NO_TOOLS = re.compile(
-    r"support\w* (?:for )?(?:tool|function)|(?:tool|function)[\w ]* not (?:supported|enabled)|tool[-_ ]choice|--jinja",
+    r"support\w* (?:for )?(?:tool|function)|(?:tool|function)[\w ]* not (?:supported|enabled)"
+    r"|tool[-_ ]choice|--jinja",
     re.I,
 )
 _NO_PICTURES = re.compile(r"image|vision|multi-?modal|mmproj|content must be a string", re.I)

@@ -106,7 +106,7 @@ def _mended(message: dict[str, Any]) -> dict[str, Any]:
 
 
 def _to_return(message: dict[str, Any]) -> dict[str, Any]:
-    """Each piece is wrapped, so that LangChain lists the pieces of a stream and does not run them together."""
+    """Each is wrapped, so that LangChain lists the pieces of a stream and does not run them together."""
     signed = [call for call in message["tool_calls"] if call.get("extra_content")]
     return {
         _SIGNATURES: [{"call": call["id"], "content": call["extra_content"]} for call in signed],

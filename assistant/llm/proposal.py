@@ -6,7 +6,7 @@ from dataclasses import replace
 from langchain.messages import AnyMessage, HumanMessage
 
 from assistant.language.cleaning import printable
-from assistant.language.interpreter import Interpretation
+from assistant.language.interpretation import Interpretation
 from assistant.language.stop import is_stop
 from assistant.llm.checking import checked
 from assistant.llm.failures import ModelFailure

@@ -11,7 +11,7 @@ from dataclasses import replace
 from langchain.messages import AIMessage, AnyMessage, HumanMessage
 
 from assistant.exchange import Exchange
-from assistant.language.interpreter import Interpretation, confirmation
+from assistant.language.interpretation import Interpretation, confirmation
 from assistant.llm.checking import checked, result
 from assistant.llm.failures import ModelFailure
 from assistant.llm.guard import HARMLESS, is_asked_for
@@ -26,6 +26,7 @@ from tools.intents import Intent
 
 MAX_ROUNDS = 10
 MAX_MISTAKES = 3
+MAX_REPEATS = 4  # of one motion, when the user's words call for repeating
 MAX_PICTURES = 4
 MAX_OBJECTS = 10
 # With the prompt and tools, this fits the 4,096 tokens that Ollama allows by default.
@@ -47,8 +48,7 @@ class Rounds:
         self._exchange = exchange
         self._reading = reading
         self._transcript: list[AnyMessage] = []
-        history = _latest(history)
-        for turn in history:
+        for turn in _latest(history):
             self._transcript += [HumanMessage(turn.said), AIMessage(turn.reply)]
         photos = [_as_picture(photo) for photo in exchange.request.task.photos[:MAX_PICTURES]]
         self._transcript.append(with_pictures(exchange.said, photos))
@@ -76,12 +76,14 @@ class Rounds:
         """Answer every call. A reply ends the request without asking the model again."""
         intents, errors = checked(calls)
         if errors:
-            return self._correct(errors, BROKEN_CALLS)
+            self._correct(errors, BROKEN_CALLS)
+            return None
         if self._failure and any(intent.tool not in HARMLESS for intent in intents):
             return self._exchange.reply(self._failure.reply, self._failure.status)
         if all(self._is_repeat(intent) for intent in intents):
             done = "Already done: use the result above, and answer the user."
-            return self._correct([result(call, "error", done) for call in calls], _LOOPING)
+            self._correct([result(call, "error", done) for call in calls], _LOOPING)
+            return None
         if not all(self._is_asked_for(intent) for intent in intents):
             self._exchange.question = confirmation(intents)
             return self._exchange.reply(
@@ -119,13 +121,9 @@ class Rounds:
         if intent.tool in HARMLESS:  # its answer may differ once the robot has done something else
             since = next((at for at in reversed(range(len(done))) if done[at].tool not in HARMLESS), -1)
             return intent in done[since + 1 :]
-        allowed = 4 if _REPEATS.search(self._exchange.said) and not self._reading.intents else 1
-        return done.count(intent) >= max(
-            allowed,
-            sum(step.tool == intent.tool for step in self._reading.intents)
-            if intent in self._reading.intents
-            else 1,
-        )
+        if self._reading.intents:
+            return done.count(intent) >= max(1, self._reading.intents.count(intent))
+        return done.count(intent) >= (MAX_REPEATS if _REPEATS.search(self._exchange.said) else 1)
 
     def _is_asked_for(self, intent: Intent) -> bool:
         outside = self._began_with_outside_text or bool(self._exchange.steps)

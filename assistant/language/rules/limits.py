@@ -15,10 +15,12 @@ _NOT_A_QUESTION = (
 
 
 @rules.on(
-    r"(?:turn|switch|put|flip|flick|shut|power)(?: back)? (?:on|off)(?! (?:the spot|your|yourself|the (?:left|right)))\b.*",
+    r"(?:turn|switch|put|flip|flick|shut|power)(?: back)? (?:on|off)"
+    r"(?! (?:the spot|your|yourself|the (?:left|right)))\b.*",
     r"(?:turn|switch|put|flip|flick|shut|power|get|leave|keep|set) .+ (?:on|off)",
     r"(?:turn|switch) (?!left|right|around|to\b|by\b).+ (?:on|off) (?:in|at|for) .+",
     r"turn (?:(?:up|down|out) .+|.+ (?:up|down))",
+    r"put (?:out the \w*(?:lights?|fire|candles?)|the \w*(?:lights?|fire|candles?) out)",
     r"(?:switch|power) (?!to\b).+",
 )
 def switching(match: Match[str]) -> Reading:
@@ -29,9 +31,10 @@ def switching(match: Match[str]) -> Reading:
 
 @rules.on(
     r"(?:follow|chase|trail|tail|accompany|shadow|pursue)\b.*",
-    r"(?:come|go|walk|move|run|stay|keep|drive|tag)(?: along| up| close)? (?:with|after|behind|beside) "
+    r"(?:come|go|walk|move|run|stay|keep|drive|tag|get)(?: along| up| close)? (?:with|after|behind|beside) "
     r"(?:me|us|him|her|them|(?:the|that|this) (?:\w+ )?(?:person|man|woman|guy|lady|boy|girl))\b.*",
-    r"(?:come|go|walk|run) (?:with|after) .+|(?:come|tag) along|stay (?:close to|near|next to|with) .+",
+    r"(?:come|go|walk|run) (?:with|after) .+|(?:come|tag) along|go together"
+    r"|.+ following (?:me|us|him|her|them)|stay (?:close to|near|next to|with) .+",
 )
 def following(match: Match[str]) -> Reading:
     return [cannot("follow anyone")]
@@ -46,7 +49,8 @@ def keeping_out(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:if|unless|until|while|whenever|as soon as|in case|when (?!did|was|were|is|are|have|has|do|will))\b.*",
+    r"(?:if|unless|until|while|whenever|as soon as|in case"
+    r"|when (?!did|was|were|is|are|have|has|do|will))\b.*",
     _NOT_A_QUESTION
     + r".+(?<!see)(?<!check)(?<!out)(?<!know)(?<!look) (?:if|unless|until|whenever|when|as soon as) .+",
 )
@@ -55,9 +59,10 @@ def conditions(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    _NOT_A_QUESTION
-    + r"(?:.+ )?(?:tomorrow|tonight|(?<!for )later|every (?:\d+ )?(?:day|morning|evening|night|hours?|minutes?)"
-    r"|(?:in|after) [\d.]+ (?:seconds?|mins?|minutes?|hours?)|at (?:noon|midnight|\d+(?: , \d+)?(?: ?[ap]m|$)|\w+ o'?clock)"
+    _NOT_A_QUESTION + r"(?:.+ )?(?:tomorrow|tonight|(?<!for )later"
+    r"|every (?:\d+ )?(?:day|morning|evening|night|hours?|minutes?)"
+    r"|(?:in|after) [\d.]+ (?:seconds?|mins?|minutes?|hours?)"
+    r"|at (?:noon|midnight|\d+(?: , \d+)?(?: ?[ap]m|$)|\w+ o'?clock)"
     r"|next week|on (?:mon|tues|wednes|thurs|fri|satur|sun)day)\b.*",
     r"wait (?:for )?[\d.]+ \w+",
 )
@@ -66,10 +71,12 @@ def schedules(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"take (?:an? (?:\w+ )?(?:shower|bath|note|message|seat)|off\b|care\b|over\b|apart\b|out the (?:trash|garbage|rubbish|bins?)$).*",
+    r"take (?:an? (?:\w+ )?(?:shower|bath|note|message|seat)|off\b|care\b|over\b|apart\b"
+    r"|out the (?:trash|garbage|rubbish|bins?)$).*",
     r"take (?:the (?:trash|garbage|rubbish|bins?|dog) out|.+ (?:apart|for a walk))",
     r"(?:get|answer) the door|get (?:lost|up|dressed|ready|out)|give (?:me|us) a hand|go to sleep|go away",
-    r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",
+    r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table"
+    r"|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",
     r"(?:pick up|hang up) (?:the )?(?:kids|children|call)\b.*|hang up|(?:put|get) .+ (?:together|ready\b.*)",
     r"run (?:the|a|my) .+|(?:throw|toss|kick) .+ (?:at .+|out of the window)",
 )

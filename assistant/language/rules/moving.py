@@ -7,7 +7,7 @@ from assistant.language import vocabulary as words
 from assistant.language.phrases import NEAR, ON, RELATION, SPEAKER, head, is_room, noun_phrase, split_list
 from assistant.language.quantities import DEGREES, METRES, MINUTES, NUMBER, take_measure
 from assistant.language.rules.rulebook import Reading, Rulebook
-from assistant.language.steps import Act, Chat, Refusal, Step, act, cannot
+from assistant.language.steps import OWN_ROUTE, Act, Refusal, Step, act, cannot
 
 rules = Rulebook()
 
@@ -15,25 +15,35 @@ A_LITTLE_METRES = 0.25
 A_LITTLE_DEGREES = 20.0
 
 _GO = (
-    r"(?:go|move|drive|walk|head|navigate|travel|proceed|roll|run|get|come|hurry|rush|dash|scoot|wander|advance"
+    r"(?:go|move|drive|walk|head|navigate|travel|proceed|roll|run|get|come|hurry|rush|dash|scoot"
+    r"|wander|advance"
     r"|amble|stroll|mosey|trot|jog|march|race|zip|trundle|steer|relocate|journey|set off"
-    r"|continue|return|step|pop|nip|cruise|report|back|(?:make|find) your way|(?:take|bring|move|get|position|place"
-    r"|put|park) yourself|(?:take|lead|guide|escort|walk|bring|get) (?:me|us)(?= (?:back |over )?(?:to|into)\b)"
+    r"|continue|return|step|pop|nip|cruise|report|back|(?:make|find) your way"
+    r"|(?:take|bring|move|get|position|place"
+    r"|put|park) yourself|(?:take|lead|guide|escort|walk|bring|get) (?:me|us)"
+    r"(?= (?:back |over )?(?:to|into)\b)"
     r"|show (?:me|us) the way|lead the way|meet me|stand|park|wait|stop(?= at| by| in| near| next| beside))"
 )
-_ONWARD = r"(?:(?:on|over|back|up|down|out|off|straight|directly|right|across|along|ahead|forward|all the way|a (?:little )?bit) )*"
+_ONWARD = (
+    r"(?:(?:on|over|back|up|down|out|off|straight|directly|right|across|along|ahead|forward|all the way"
+    r"|a (?:little )?bit) )*"
+)
 _TOWARD = rf"(?:{NEAR}|{ON}|{RELATION}|to|towards?|for|as far as)"
 _ROUTE = (
     r" (?:by (?:crossing|passing|going|using|way of)|via|through|passing(?: by| through)?|crossing|using) .+"
 )
 _HOME = re.compile(
     r"(?:your |the )?(?:home(?: base| position)?|base|start(?:ing)?(?: point| position| place)?)"
-    r"|your (?:dock|charger|spot|place|(?:charging|docking) (?:station|dock))|where you (?:started|began|came from)(?: from)?"
+    r"|your (?:dock|charger|spot|place|(?:charging|docking) (?:station|dock))"
+    r"|where you (?:started|began|came from)(?: from)?"
 )
-_FILLER = r"\b(?:by|for|about|around(?= \d)|roughly|approximately|almost|nearly|exactly|another|some|more|just|to|towards?|on|at|the|your|hand|side|of)\b"
+_FILLER = (
+    r"\b(?:by|for|about|around(?= \d)|roughly|approximately|almost|nearly|exactly|another|some|more|just"
+    r"|to|towards?|on|at|the|your|hand|side|of)\b"
+)
 _A_LITTLE = r"\b(?:a (?:little |tiny )?bit|a little|a tad|a touch|slightly)\b"
 _HEADINGS = {
-    "forward": r"(?:straight )?(?:forwards?|ahead|straight(?: on)?|onwards?|front)",
+    "forward": r"(?:straight )?(?:forwards?|ahead|straight(?: on)?|onwards?|front|further|farther)",
     "backward": r"(?:straight )?(?:back(?:wards?)?(?: up| off| away)?|reverse|in reverse)",
     "left": r"(?:sideways |over )?left(?:wards?)?",
     "right": r"(?:sideways |over )?right(?:wards?)?",
@@ -53,7 +63,8 @@ def go_home(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    rf"(?:come|get|return)(?: (?:on|over|back|right|closer))*(?: here)?(?: {_TOWARD} (?:me|us|where i am))?",
+    rf"(?:come|get|return|head(?= back))(?: (?:on|over|back|right|closer))*(?: here)?"
+    rf"(?: {_TOWARD} (?:me|us|where i am))?",
     r"(?:approach|join|find|reach) (?:me|us)|over here",
 )
 def come(match: Match[str]) -> Reading:
@@ -61,7 +72,8 @@ def come(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:turn|rotate|spin|pivot|swivel|veer|face|(?:make|take|do)(?: a| an)?)(?: yourself)?(?: (?P<how>.+?))?(?: turn)?",
+    r"(?:turn|rotate|spin|pivot|swivel|veer|face|(?:make|take|do)(?: a| an)?)(?: yourself)?"
+    r"(?: (?P<how>.+?))?(?: turn)?",
 )
 def turn(match: Match[str]) -> Reading:
     degrees, how = take_measure(match["how"] or "", DEGREES)
@@ -80,7 +92,8 @@ def turn(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:go|move|drive|walk|head|roll|step|scoot|proceed|continue|come|shift|slide|strafe|inch|creep|edge|nudge|take"
+    r"(?:go|move|drive|walk|head|roll|step|scoot|proceed|continue|come|shift|slide|strafe|inch|creep|edge"
+    r"|nudge|take"
     r"|travel|get|keep|run)(?: yourself)?(?: (?P<how>.+))?",
     r"(?P<how>(?:back|reverse|forwards?|backwards?|straight|\d)\b.*)",
     r"(?P<verb>advance|retreat)(?: (?P<how>.+))?",
@@ -92,13 +105,20 @@ def move(match: Match[str]) -> Reading:
         how = how or {"advance": "forward", "retreat": "back"}[verb]
     if direction := _direction(how, _HEADINGS):
         return [act("move", direction=direction, metres=metres)]
+    if re.fullmatch(
+        rf"(?:(?:forward|back|left|right)\w* {NUMBER}(?: \w+)?|{NUMBER} (?:forward|back|left|right)\w*)", how
+    ):
+        return [
+            Refusal('Give me a distance with its unit, such as "move forward 2 metres".', understood=False)
+        ]
     if not how and match[0].split()[0] not in ("take", "get", "keep"):
         return [Refusal('Where to? Name a place, or say "move forward".', understood=False)]
     return None
 
 
 @rules.on(
-    r"(?:explore|map(?: out)?|scan|survey|scout(?: out)?|tour|roam|discover|get to know|familiari[sz]e yourself with)(?P<rest>(?: .+)?)",
+    r"(?:explore|map(?: out)?|scan|survey|scout(?: out)?|tour|roam|discover|get to know|get familiar with"
+    r"|learn your way a?round|familiari[sz]e yourself with)(?P<rest>(?: .+)?)",
     r"(?:wander|drive|walk|go|roam|move) (?:a?round|about)(?P<rest>(?: .+)?)",
     r"(?:(?:have|take) a )?look a?round(?P<rest> (?!you|here|the room|this room|for (?!\d)).+)",
     r"(?:make|build|create|update) (?:a|the|your) map(?: of)?(?P<rest>(?: .+)?)",
@@ -110,7 +130,8 @@ def explore(match: Match[str]) -> Reading:
     if method := re.search(r"\b(?:using|with|by) (?:the |a )?(.+?)(?: (?:strategy|method))?(?: for)?$", rest):
         strategy, rest = method[1], rest[: method.start()]
     rest = re.sub(
-        rf"{_A_LITTLE}|\b(?:for(?: about| at most| up to)?|a while|around|in|(?:some )?more|further|the rest of|all of"
+        rf"{_A_LITTLE}|\b(?:for(?: about| at most| up to)?|a while|around|in|(?:some )?more|further"
+        rf"|the rest of|all of"
         r"|(?:from )?where you left off|here)\b",
         "",
         rest,
@@ -130,14 +151,15 @@ def explore(match: Match[str]) -> Reading:
 
 @rules.on(
     rf"{_GO} {_ONWARD}(?:from .+? )?(?P<places>{_TOWARD} .+)",
-    rf"{_GO} (?:through|across|past|via|out of) .+? (?P<places>(?:to|into|towards?) .+)",
+    rf"{_GO} (?:through|across|past|via|out of|down|up|along) (?:the|my) .+? "
+    rf"(?P<places>(?:to|into|towards?) .+)",
     r"(?:approach|reach|enter|visit) (?P<places>.+)",
     rf"(?:go|drive|head|move|walk|navigate|get|take me) {_ONWARD}(?P<places>there)",
     r"(?P<places>to the \w+(?: room)?)",
 )
 def navigate(match: Match[str]) -> Reading:
-    places, route = re.subn(_ROUTE, "", match["places"])
-    steps: list[Step] = [Chat("I choose my own route.")] if route else []
+    places, route = re.subn(_ROUTE, "", match["places"].removesuffix(" with me"))
+    steps: list[Step] = [OWN_ROUTE] if route else []
     for part in split_list(places):
         target = re.sub(rf"^{_ONWARD}(?:{_TOWARD} )*(?:the (?:front|side|other side) of )?", "", part)
         if not (step := _trip(re.sub(r"^where (.+) (?:is|are)$", r"\1", target))):
@@ -173,7 +195,11 @@ def _trip(words_for_place: str) -> Act | Refusal | None:
     if SPEAKER.fullmatch(words_for_place):
         return act("navigate_to", target="me")
     target = noun_phrase(re.sub(r" from (?:here|there|the \w+(?: room)?)$", "", words_for_place))
-    if target is None or (head(target) in words.SIDES and " of " not in target):
+    if (
+        target is None
+        or re.fullmatch(r"-?\d*\.\d+|-?\d", target)
+        or (head(target) in words.SIDES and " of " not in target)
+    ):
         return None
     if head(target) in words.OUT_OF_REACH or "upstairs" in target or "downstairs" in target:
         return cannot("use stairs or go outdoors")

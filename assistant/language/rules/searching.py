@@ -22,7 +22,8 @@ _IN = r"(?:in|inside|on|under|behind|near|at|by|next to)"
     r"(?:track|hunt) (?P<things>.+) down",
     r"(?:keep an eye out|be on the lookout) for (?P<things>.+)",
     r"(?:search|look) (?P<things>(?:the|my|an?) .+)",
-    r"(?:check|see|look|find out|verify|look to see|check to see) (?:if|whether) there (?:is|are) (?P<things>.+)",
+    r"(?:check|see|look|find out|verify|look to see|check to see) (?:if|whether) there (?:is|are) "
+    r"(?P<things>.+)",
 )
 def find(match: Match[str]) -> Reading:
     things, place = noun_phrases(match["things"]), match.groupdict().get("place")
@@ -39,7 +40,8 @@ def find(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    rf"(?:check|see|look|find out|verify) (?:if|whether) (?P<thing>.+?) (?:is|are)(?: still)? (?P<place>{_IN} (?:the|my|an?) .+)"
+    rf"(?:check|see|look|find out|verify) (?:if|whether) (?P<thing>.+?) (?:is|are)(?: still)? "
+    rf"(?P<place>{_IN} (?:the|my|an?) .+)"
 )
 def check_place(match: Match[str]) -> Reading:
     phrase = noun_phrase(f"{match['thing']} {match['place']}")
@@ -47,7 +49,8 @@ def check_place(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:check|see|look|find out) (?:if|whether) (?P<thing>.+?) (?:is|are)(?: still)?(?: in)? (?:there|here|around)"
+    r"(?:check|see|look|find out) (?:if|whether) (?P<thing>.+?) (?:is|are)(?: still)?(?: in)? "
+    r"(?:there|here|around)"
 )
 def check_here(match: Match[str]) -> Reading:
     phrase = noun_phrase(match["thing"])
@@ -59,6 +62,14 @@ def check_state(match: Match[str]) -> Reading:
     return [cannot("tell whether things are on, open or ready")]
 
 
+@rules.on(r"(?:see|check|find out) (?P<question>what is [io]n (?P<place>.+))")
+def see_for_yourself(match: Match[str]) -> Reading:
+    place = noun_phrase(match["place"])
+    if not place or place.startswith("front of"):
+        return [act("describe", question=match["question"])]
+    return [act("navigate_to", target=place), act("describe", question=match["question"])]
+
+
 @rules.on(r"(?:look|glance) (?:to |on )?(?:the |your )?(?P<way>left|right|behind you|back)")
 def look_aside(match: Match[str]) -> Reading:
     return [
@@ -68,7 +79,8 @@ def look_aside(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:inspect|examine|check(?: on| out| in)?|look (?:at|in|into|inside)|(?:have|take) a (?:\w+ )?look (?:at|in)"
+    r"(?:inspect|examine|check(?: on| out| in)?|look (?:at|in|into|inside)"
+    r"|(?:have|take) a (?:\w+ )?look (?:at|in)"
     r"|(?:take|snap|send me) a (?:picture|photo) of|photograph) (?P<thing>.+)"
 )
 def inspect(match: Match[str]) -> Reading:

@@ -21,10 +21,14 @@ rules = Rulebook()
 
 _LEARN = r"(?:remember|save|mark|learn|memori[sz]e|label|store|register|record|set|enroll?|recogni[sz]e|note)"
 _SPOT = r"(?:spot|place|location|position|point|corner)"
-_TAG = r"(?:the )?(?:april ?)?(?:tag|marker)(?: number| id)? #?(?P<tag>\d+|zero|one|two|three|four|five|six|seven|eight|nine|ten|\w+teen|eleven|twelve|twenty)"
+_TAG = (
+    r"(?:the )?(?:april ?)?(?:tag|marker)(?: number| id)? #?"
+    r"(?P<tag>\d+|zero|one|two|three|four|five|six|seven|eight|nine|ten|\w+teen|eleven|twelve|twenty)"
+)
 _THAT = r"(?:(?:remember|note|learn|know)(?: that)? )?"
 _OPINIONS = words.word_set(
-    "test mess joke problem mistake disaster emergency order idea way end question waste best worst fault time one day"
+    "test mess joke problem mistake disaster emergency order idea way end question waste best worst fault"
+    " time one day"
 )
 
 
@@ -38,7 +42,8 @@ def name_tag(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    rf"(?:call|name|rename|{_LEARN}) (?:this|the current|your current|your) (?P<kind>room|area|{_SPOT})(?: as| to)? (?P<name>.+)",
+    rf"(?:call|name|rename|{_LEARN}) (?:this|the current|your current|your) (?P<kind>room|area|{_SPOT})"
+    rf"(?: as| to)? (?P<name>.+)",
     rf"{_LEARN} (?P<kind>here|where you are) as (?P<name>.+)",
     rf"{_THAT}this (?P<kind>room|area|{_SPOT}) (?:is|will be)(?: called| named| now)? (?P<name>.+)",
     rf"{_THAT}(?:you|we) are(?: now| currently)? in (?P<name>.+)(?P<kind>)",
@@ -70,7 +75,8 @@ def teach_person(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    rf"{_THAT}(?:this|these|here)(?: one| here| thing| object)? (?:is|are)(?: called| named)? (?P<name>.+?)(?: here)?",
+    rf"{_THAT}(?:this|these|here)(?: one| here| thing| object)? (?:is|are)(?: called| named)? "
+    rf"(?P<name>.+?)(?: here)?",
     rf"{_LEARN} (?:this|these|that|it)(?: one| thing| object| \w+)? as (?P<name>.+)",
     r"(?:call|name) (?:this|it)(?: one| thing| object)? (?P<name>.+)",
     r"(?:learn|memori[sz]e|remember) (?P<name>(?:my|our|\w+'s) .+?)",
@@ -80,6 +86,10 @@ def teach(match: Match[str]) -> Reading:
     name = match["name"] if match["name"].startswith("quoted_") else noun_phrase(match["name"])
     if name is None or name in PRONOUNS or head(name) in _OPINIONS | words.INTANGIBLES | {"face", "name"}:
         return None
+    if re.match(r"(?:the|a) (?:wrong|right|other|same|correct|very)\b", name):
+        return None
+    if re.fullmatch(_SPOT, head(name)):
+        return [act("name_place", name=without_article(name), kind="spot")]
     if is_room(name):
         return [act("name_place", name=without_article(core(name)), kind="room")]
     if re.fullmatch(r"(?:your |the )?(?:home|base|dock|(?:charging|docking) (?:station|spot))", name):
@@ -99,7 +109,8 @@ def teach(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:forget|delete|erase|wipe|clear|reset)(?: about)? (?:everything|all|it all|(?:your|the|all your) (?:whole )?(?:memory|map))(?: you know)?"
+    r"(?:forget|delete|erase|wipe|clear|reset)(?: about)? "
+    r"(?:everything|all|it all|(?:your|the|all your) (?:whole )?(?:memory|map))(?: you know)?"
 )
 def forget_everything(match: Match[str]) -> Reading:
     return [Refusal("I forget one thing at a time. To start afresh, close me and delete my memory folder.")]

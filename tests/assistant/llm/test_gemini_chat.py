@@ -53,7 +53,7 @@ def test_a_signature_survives_an_id_that_is_used_again(gemini, server):
     gemini.handle("go to the couch")
     contents = server.requests[2]["contents"]
     assert [contents[turn]["parts"][0]["thoughtSignature"] for turn in (1, 3)] == ["AAECAw==", "BAUG"]
-    assert "working on" in json.dumps(contents[4]) or "idle" in json.dumps(contents[4])
+    assert "Did status." in json.dumps(contents[4])
 
 
 def test_declarations_keep_to_what_gemini_accepts(gemini, server, monkeypatch):

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -10,7 +11,8 @@ from assistant.llm.settings import AgentSettings
 from assistant.llm.vision import vision_model
 from assistant.reply import Listener
 from memory.known import Picture
-from robot.errors import BadInput, Unavailable
+from robot.errors import BadInput, Cancelled, Unavailable
+from skills.context import Task, running_task
 from skills.outcome import Outcome
 from tests.support.scripted_llm import DROP, HANG, Events, Raw, call, calls, delta, refuses, says
 
@@ -260,6 +262,16 @@ def test_the_vision_model_sees_pictures_and_has_no_tools(server):
         vision.ask("What colour?", [])
     assert vision_model("openai:m", AgentSettings(pictures=False)) is None
     assert vision_model("offline", AgentSettings()) is None
+
+
+def test_stop_ends_a_hung_question_about_a_picture(server):
+    server.play(HANG)
+    task, vision = Task(), vision_model("openai:m", AgentSettings())
+    with ThreadPoolExecutor(initializer=running_task.set, initargs=(task,)) as pool:
+        asking = pool.submit(vision.ask, "What colour?", [])
+        assert server.hanging.wait(120)
+        task.cancelled.set()
+        assert isinstance(asking.exception(20), Cancelled)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,170 @@
+"""Reads a request clause by clause, and applies its corrections and negations."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from assistant.language import vocabulary as words
+from assistant.language.clauses import Clause, opens_a_clause, split_clauses
+from assistant.language.cleaning import Sentence
+from assistant.language.corrections import corrected_call
+from assistant.language.focus import Call, Focus
+from assistant.language.grammar import LIKELY, NOT_UNDERSTOOD, read_by_rule, read_clause
+from assistant.language.interpretation import MAX_STEPS, Interpretation, checked, too_many_steps
+from assistant.language.meanings import meanings
+from assistant.language.phrases import core
+from assistant.language.plan import Plan
+from assistant.language.steps import ABILITIES, OWN_ROUTE, Act, Chat, Refusal, Remark, Step, act, cannot
+from assistant.language.stop import is_stop
+
+_FOLLOW_UP = re.compile(r"(?:what|how) about (?P<fragment>.+)")
+_AGAIN = re.compile(
+    r"(?:(?:do|try) (?:it |that |the same )?)?(?:again|once more|one more time)|repeat(?: that)?|retry"
+)
+_STAYING = re.compile(r"wait|stay|stop|stand|hold|halt")
+_PASSING = re.compile(r"(?:enter|go (?:through|into|in|near|past)|pass|cross)\b")
+
+
+class Reader:
+    def __init__(self, sentence: Sentence, focus: Focus) -> None:
+        self._sentence = sentence
+        self._focus = focus
+        self._readings: list[Sequence[Step]] = []
+        self._forbidden: list[Call] = []
+        self._corrects = False
+
+    def read(self) -> Interpretation:
+        plain = " ".join(word for word in self._sentence.text.split() if word not in ",.")
+        if self._focus.last and _AGAIN.fullmatch(plain.removesuffix(" please")):
+            return checked([self._focus.last], self._sentence)
+        clauses = split_clauses(self._sentence.text)
+        if len(clauses) > 2 * MAX_STEPS:
+            return too_many_steps()
+        if len(clauses) > 1 and self._is_vocative(clauses[0]):
+            clauses = clauses[1:]
+        for clause, later in zip_longest(clauses, clauses[1:]):
+            if clause.negated:
+                self._forbid(clause.text)
+            elif later and _deletes(clause) and not _deletes(later):
+                # "Forget the cup, bring the bottle" changes an order, and must delete nothing.
+                self._forbid(re.sub(r"^forget (?:about )?", "", clause.text))
+            else:
+                self._take(clause)
+        if not clauses:
+            self._readings.append(read_clause(plain) if plain else [NOT_UNDERSTOOD])
+        return self._conclude(plain)
+
+    def _take(self, clause: Clause) -> None:
+        changed = self._as_change(clause)
+        steps = [changed] if changed else [self._vetted(step) for step in read_clause(clause.text)]
+        if clause.link == "correction" and any(isinstance(step, Act) for step in steps):
+            self._take_back(in_part=changed is not None)
+        if steps == [act("stop")] and self._plan().calls:
+            if _STAYING.match(clause.text) and clause.link in ("and", "then"):
+                return  # "go to the kitchen and wait"
+            self._readings.clear()
+        self._readings.append(steps)
+
+    def _as_change(self, clause: Clause) -> Act | None:
+        """The last step again, if this clause gives only a new part for it."""
+        follow_up = _FOLLOW_UP.fullmatch(clause.text)
+        fragment = follow_up["fragment"] if follow_up else clause.text
+        earlier = next(reversed(self._plan().finished()), self._focus.last)
+        points_back = follow_up or self._forbidden or re.search(r"\bone\b|^the other", fragment)
+        if not earlier or not (points_back or clause.link != "end") or opens_a_clause(fragment):
+            return None
+        if (
+            clause.link != "correction"
+            and fragment.partition(" ")[0] in words.BEYOND_VERBS
+            and self._readings
+        ):
+            return None  # "go to the hall and water plants"
+        return corrected_call(earlier, fragment)
+
+    def _take_back(self, *, in_part: bool) -> None:
+        if not self._readings:  # it is about an earlier request, unless "sorry" was only politeness
+            self._corrects = in_part or not self._sentence.text.startswith("sorry")
+        elif in_part:
+            self._focus = self._plan().focus.model_copy(update={"holding": self._focus.holding})
+            self._readings[-1] = self._readings[-1][:-1]
+        else:
+            self._readings.pop()
+
+    def _forbid(self, text: str) -> None:
+        steps = read_by_rule(text)
+        if self._plan().calls and _PASSING.match(text):
+            self._readings.append([cannot("promise to keep out of a place")])
+        elif not steps and re.search(r"\bone\b", text) and self._names_only_a_kind():
+            self._readings.append([Refusal("Tell me which one you do want.", understood=False)])
+        calls = [Call(tool=step.tool, args=step.args) for step in steps or () if isinstance(step, Act)]
+        self._forbidden += calls or [Call(tool="", args={"target": text})]
+
+    def _names_only_a_kind(self) -> bool:
+        """True of "bring me a cup", which "not the red one" cannot narrow down."""
+        return any(
+            len(core(phrase).split()) <= 2
+            for call in self._plan().calls[-1:]
+            for phrase in call.phrases()[:1]
+        )
+
+    def _vetted(self, step: Step) -> Step:
+        """Tell "this is Anna", which teaches a face, from "this is silly"."""
+        if not isinstance(step, Act) or step.args.get("kind") != "person":
+            return step
+        name = step.args["name"]
+        doubtful = re.search(
+            rf"(?:this is|here is|these are) (?!my |our ){re.escape(name)}", self._sentence.text
+        )
+        capitals = all(self._sentence.typed.get(word, "").istitle() for word in name.split())
+        return Remark() if doubtful and not capitals and not meanings().is_name(name) else step
+
+    def _is_vocative(self, clause: Clause) -> bool:
+        lone = " " not in clause.text and not clause.negated and read_by_rule(clause.text) is None
+        return lone and clause.text not in words.HOUSEHOLD and meanings().is_name(clause.text)
+
+    def _plan(self, *, with_hints: bool = False) -> Plan:
+        plan = Plan(self._focus)
+        for step in (step for reading in self._readings for step in reading):
+            if isinstance(step, Act):
+                plan.add(step)
+            elif isinstance(step, Remark) and with_hints and step.hint:
+                plan.add(step.hint)
+            elif isinstance(step, Remark):
+                plan.hear(step)
+        return plan
+
+    def _conclude(self, plain: str) -> Interpretation:
+        steps = [step for reading in self._readings for step in reading]
+        plan = self._plan()
+        if refusals := [step for step in steps if isinstance(step, Refusal)]:
+            refusal = max(refusals, key=lambda step: step.understood)
+            reply = refusal.reply + (" I have done no part of this request." if plan.calls else "")
+            return Interpretation(
+                reply=reply, declined=True, understood=refusal.understood, beyond=refusal.beyond
+            )
+        if not plan.calls:
+            plan = self._plan(with_hints=True)
+        chats = [step.reply for step in steps if isinstance(step, Chat)]
+        if not plan.calls:
+            return self._without_calls(chats, plain)
+        found = checked(plan.finished(), self._sentence, sure=plan.sure)
+        note = OWN_ROUTE.reply if OWN_ROUTE in steps else None
+        return replace(
+            found, reply=found.reply or note, corrects=self._corrects, forbidden=tuple(self._forbidden)
+        )
+
+    def _without_calls(self, chats: list[str], plain: str) -> Interpretation:
+        if self._forbidden:
+            return Interpretation(reply="All right, I won't.", forbidden=tuple(self._forbidden))
+        if chats:
+            return Interpretation(reply=chats[-1])
+        meaning = meanings().nearest(plain)
+        if meaning and meaning.reply and meaning.score >= LIKELY:
+            return Interpretation(reply=meaning.reply, declined=meaning.declines, understood=False)
+        reply = f"I heard no request in that, and I only remember what I see myself. {ABILITIES}"
+        return Interpretation(reply=reply, declined=True, understood=False)
+
+
+def _deletes(clause: Clause) -> bool:
+    return clause.text.startswith("forget ") and not is_stop(clause.text)
