@@ -10,7 +10,7 @@ from robot.mapping.floor_map import FloorMap
 from robot.mapping.scan_matching import Submap, alike
 from robot.mapping.sweep import Sweep, thinned
 
-GOOD_AT_HINT, LEAST_LEAD = 0.6, 0.15
+GOOD_AT_HINT, FLAWLESS, LEAST_LEAD = 0.6, 0.97, 0.15
 # Small rooms resemble each other, mapped or not, so the less outline was seen the better it must fit.
 OUTLINES, BARS = (12.0, 40.0), (1.05, 0.8)  # metres seen; the score, plus half its lead, that is needed
 
@@ -42,7 +42,8 @@ class LaserSearch:
         lead = min(score - (ranked[1][0] if len(ranked) > 1 else 0.0), 0.6)
         bar = np.interp(0.1 * len(thinned(surface, 0.1)), OUTLINES, BARS)
         firmness = np.linalg.eigvalsh(best.information[:2, :2])
-        sure = lead > LEAST_LEAD and score + lead / 2 > bar and firmness[0] > 0.05 * firmness[1]
+        clear = lead > (LEAST_LEAD / 2 if score > FLAWLESS else LEAST_LEAD)
+        sure = clear and score + lead / 2 > bar and firmness[0] > 0.05 * firmness[1]
         return best.pose if sure else None
 
     def _score(self, sweeps: list[Sweep], pose: Pose) -> float:

@@ -53,8 +53,6 @@ def test_started_anywhere_the_robot_finds_itself(atlases, made_by, sensors, star
     rover = reopened(atlases[made_by], sensors, start)
     assert rover.mapper.lost
     look_round(rover)
-    if made_by != sensors:  # shape alone cannot tell the ends of a plain room apart
-        rover.drive((3.6, 0))
     assert_found(rover)
 
 
