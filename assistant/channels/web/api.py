@@ -36,7 +36,7 @@ def build_app(desk: Desk, scene: Scene) -> FastAPI:
         docs_url=None,  # both viewers load their scripts from the internet
         redoc_url=None,
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
-        exception_handlers={ErrandError: _explain, RequestValidationError: _explain},
+        exception_handlers={ErrandError: _explain, RequestValidationError: _explain, 400: _explain},
     )
     app.add_middleware(BodyLimit)
     for routes in (_talking(Exchanges(desk)), _watching(scene)):
@@ -157,9 +157,13 @@ async def _upload(request: Request) -> Download:
 async def _explain(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
+        if problem["type"] == "json_invalid":
+            return JSONResponse({"detail": f"The body is not JSON: {problem['ctx']['error']}."}, 400)
         if isinstance(error.body, bytes):
             return JSONResponse({"detail": "Send JSON, with Content-Type: application/json."}, 415)
         return JSONResponse({"detail": f"Bad {' '.join(map(str, problem['loc']))}: {problem['msg']}."}, 422)
+    if not isinstance(error, ErrandError):  # the framework could not even decode the body
+        return JSONResponse({"detail": "The body is not JSON in UTF-8."}, 400)
     if isinstance(error, Flooded):
         return JSONResponse({"detail": str(error)}, 429, {"Retry-After": "10"})
     return JSONResponse({"detail": str(error)}, 400 if isinstance(error, BadInput) else 503)

@@ -1,24 +1,28 @@
-"""The camera's latest picture, with the latest detections carried onto it."""
+"""The camera's latest picture, with boxes: the detector's if it saw this picture, or else memory's."""
 
 from __future__ import annotations
 
 import base64
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from assistant.channels.web import shapes
-from robot.geometry import Array, invert, transform
-from robot.perception.images import area, to_jpeg, window
-from robot.perception.protocols import Box, Detection
+from memory.known import KnownObject
+from robot.geometry import Array, transform
+from robot.perception.images import to_jpeg
+from robot.perception.protocols import Detection
 from robot.sensors import Frame
 
 if TYPE_CHECKING:
     from assistant.wiring import Errand
 
-MAX_TRAVEL = 1.0  # metres; from further away a box no longer fits its object
-NEAREST = 0.15
+FURTHEST = 4.5
+SLACK = 0.03
+STRIDE = 5  # pixels
+LEAST_POINTS = 15
 SURE = 0.85  # for a single look, which no other view has confirmed
 
 
@@ -43,21 +47,20 @@ class Camera:
             return None
         if (cached := self._jpeg) is None or cached[0] is not frame:
             self._jpeg = cached = frame, base64.b64encode(to_jpeg(frame.colour)).decode()
-        found = self._detections(frame, pose.matrix() @ frame.base_from_camera)
-        shown = (_within_picture(detection, frame) for detection in found)
-        return shapes.Camera(jpeg=cached[1], detections=list(filter(None, shown)))
+        found = self._detected(frame)
+        remembered = found is None
+        if found is None:
+            found = _remembered(
+                self._errand.memory.objects.all(), frame, pose.matrix() @ frame.base_from_camera
+            )
+        detections = [_shaped(one, frame) for one in found]
+        return shapes.Camera(jpeg=cached[1], detections=detections, remembered=remembered)
 
-    def _detections(self, frame: Frame, map_from_camera: Array) -> list[Detection]:
+    def _detected(self, frame: Frame) -> list[Detection] | None:
         seen = self._errand.observer.latest
         if seen and seen.view.frame is frame:
             return [Detection(one.label, one.score, one.box) for one in seen.sightings]
-        if (own := self._detected_at_rest(frame)) is not None or seen is None:
-            return own or []
-        view = seen.view
-        map_from_seen = self._errand.memory.anchors.pose(view.anchor) @ view.anchor_from_camera
-        now_from_seen = invert(map_from_camera) @ map_from_seen
-        boxes = ((one, _carried(one.box, view.frame, frame, now_from_seen)) for one in seen.sightings)
-        return [Detection(one.label, one.score, box) for one, box in boxes if box]
+        return self._detected_at_rest(frame)
 
     def _detected_at_rest(self, frame: Frame) -> list[Detection] | None:
         """An idle robot leaves the detector free, so the picture that stays on screen gets its own look."""
@@ -73,28 +76,35 @@ class Camera:
         return self._errand.toolbox.current() is None
 
 
-def _carried(box: Box, seen: Frame, now: Frame, now_from_seen: Array) -> Box | None:
-    """Where a box lies in a later picture. The detector sees only some frames, and the robot moves on."""
-    assert seen.depth is not None
-    depths = seen.depth[window(box, seen.depth.shape, -0.25)]
-    depths = depths[np.isfinite(depths) & (depths > 0)]
-    if np.linalg.norm(now_from_seen[:3, 3]) > MAX_TRAVEL or not depths.size:
-        return None
-    lens, (left, top, right, bottom) = seen.intrinsics, box
-    middle_x, middle_y = (left + right) / 2, (top + bottom) / 2
-    sides = np.array([[left, middle_y], [middle_x, top], [right, middle_y], [middle_x, bottom]])
-    rays = np.column_stack([(sides - (lens.cx, lens.cy)) / (lens.fx, lens.fy), np.ones(4)])
-    points = transform(now_from_seen, rays * np.median(depths))
-    if (points[:, 2] < NEAREST).any():
-        return None
-    pixels = now.intrinsics.project(points)
-    return pixels[0, 0], pixels[1, 1], pixels[2, 0], pixels[3, 1]
+def _remembered(objects: Sequence[KnownObject], frame: Frame, map_from_camera: Array) -> list[Detection]:
+    """A box around the pixels whose depth puts them inside each object, so nothing shows through a wall."""
+    if frame.depth is None:
+        return []
+    optical = frame.intrinsics.unproject(frame.depth, STRIDE)
+    rows, columns = np.nonzero((optical[..., 2] > 0) & (optical[..., 2] < FURTHEST))
+    points = transform(map_from_camera, optical[rows, columns])
+    found = []
+    for known in objects:
+        inside = _within(known, points)
+        if inside.sum() >= LEAST_POINTS:
+            left, top = STRIDE * columns[inside].min(), STRIDE * rows[inside].min()
+            right, bottom = STRIDE * (columns[inside].max() + 1), STRIDE * (rows[inside].max() + 1)
+            found.append(Detection(known.name or known.label, 1.0, (left, top, right, bottom)))
+    return found
 
 
-def _within_picture(found: Detection, frame: Frame) -> shapes.Detection | None:
-    """None when most of the box has left the picture."""
-    whole = np.array(found.box) / np.tile([frame.intrinsics.width, frame.intrinsics.height], 2)
-    inside = tuple(np.clip(whole, 0, 1).round(4).tolist())
-    if area(inside) <= 0.4 * area(tuple(whole)):
-        return None
-    return shapes.Detection(label=found.label, score=round(float(found.score), 2), box=inside)
+def _within(known: KnownObject, points: Array) -> Array:
+    outline = known.footprint
+    # Its lowest slice is left out, or the floor or table beneath it would count too.
+    low, high = (*outline.min(axis=0) - SLACK, known.bottom + SLACK), (*outline.max(axis=0), known.top)
+    inside: Array = ((points > low) & (points < np.add(high, SLACK))).all(axis=1)
+    sides = np.roll(outline, -1, axis=0) - outline
+    normals = sides[:, ::-1] * (1, -1) / np.maximum(np.linalg.norm(sides, axis=1, keepdims=True), 1e-6)
+    beyond = points[inside, :2] @ normals.T - (outline * normals).sum(axis=1)
+    inside[inside.copy()] = (beyond < SLACK).all(axis=1) | (beyond > -SLACK).all(axis=1)  # either winding
+    return inside
+
+
+def _shaped(found: Detection, frame: Frame) -> shapes.Detection:
+    shares = np.array(found.box) / np.tile([frame.intrinsics.width, frame.intrinsics.height], 2)
+    return shapes.Detection(label=found.label, box=tuple(shares.clip(0, 1).round(4).tolist()))

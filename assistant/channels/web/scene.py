@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from assistant.wiring import Errand
 
 MAX_ROUTE_POINTS = 200
+LEAST_THUMBNAIL_WIDTH = 64
 
 
 class Scene:
@@ -29,8 +30,7 @@ class Scene:
 
     def state(self) -> shapes.State:
         live, owner = self._errand.live, self._errand.toolbox.current()
-        pose, route, frame = live.pose, live.route, live.frame
-        pan = Pose.from_camera(frame.base_from_camera).yaw if frame else 0.0
+        pose, route, frame, stood = live.pose, live.route, live.frame, live.frame_pose
         doing = owner.doing if owner else None
         if route is not None and len(route) > MAX_ROUTE_POINTS:
             route = route[np.linspace(0, len(route) - 1, MAX_ROUTE_POINTS).astype(int)]
@@ -38,7 +38,8 @@ class Scene:
             robot=self._activity(busy=owner is not None),
             problem=live.problem,
             doing=summary(doing) if doing else None,
-            pose=shapes.Pose(x=pose.x, y=pose.y, yaw=pose.yaw, pan=pan) if pose else None,
+            pose=shapes.Pose(x=pose.x, y=pose.y, yaw=pose.yaw) if pose else None,
+            gaze=(stood @ Pose.from_camera(frame.base_from_camera)).yaw if frame and stood else None,
             route=_points(route) if route is not None and owner else [],
             frame=self.camera.edition(),
         )
@@ -93,7 +94,12 @@ class Scene:
         keyframe = best and memory.keyframes.get(best[0])
         if not (best and keyframe):
             return None
-        return to_jpeg(crop(keyframe.view.frame.colour, best[1], margin=0.15))
+        left, top, right, bottom = best[1]
+        # Shaped like the gallery's tiles, so that a tall bottle keeps its neck.
+        reach = 0.6 * max((right - left) / 4, (bottom - top) / 3, LEAST_THUMBNAIL_WIDTH / 4)
+        x, y = (left + right) / 2, (top + bottom) / 2
+        tile = (x - 4 * reach, y - 3 * reach, x + 4 * reach, y + 3 * reach)
+        return to_jpeg(crop(keyframe.view.frame.colour, tile))
 
     def _activity(self, busy: bool) -> shapes.Activity:
         if self._errand.settings.robot == "none":

@@ -59,7 +59,6 @@ class Pose(BaseModel):
     x: float
     y: float
     yaw: float
-    pan: float = Field(description="Where the camera looks, relative to the yaw.")
 
 
 class State(BaseModel):
@@ -67,19 +66,20 @@ class State(BaseModel):
     problem: str | None = Field(description="Why the robot could not start.")
     doing: str | None
     pose: Pose | None
+    gaze: float | None = Field(description="The heading of the latest camera picture.")
     route: list[Point] = Field(description="The way still to go.")
     frame: str | None = Field(description="Changes when the camera has something new to show.")
 
 
 class Detection(BaseModel):
     label: str
-    score: float
     box: tuple[float, float, float, float] = Field(description="Left, top, right and bottom, from 0 to 1.")
 
 
 class Camera(BaseModel):
     jpeg: str = Field(description="The picture, in base64.")
     detections: list[Detection]
+    remembered: bool = Field(description="The detector skipped this picture, so the boxes are from memory.")
 
 
 class Place(BaseModel):

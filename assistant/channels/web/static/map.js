@@ -3,7 +3,7 @@ import { send } from "./chat.js";
 import { $, svg } from "./dom.js";
 import { Viewport } from "./viewport.js";
 
-const HUES = [172, 38, 215, 335, 95, 268, 12];
+const HUES = [172, 215, 335, 95, 268, 195, 135]; // none is amber, which means an object
 const KEY_STEP = 0.25; // metres
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const DRAG_PIXELS = 6;
@@ -37,7 +37,7 @@ export function showRobot(latest) {
   $("#route").setAttribute("d", line(route.toReversed())); // dots counted from the goal stay in place
   place($("#goal"), route.at(-1));
   place($("#robot"), pose && [pose.x, pose.y], pose?.yaw);
-  $("#robot .sight").setAttribute("transform", turned(pose?.pan ?? 0));
+  $("#robot .sight").setAttribute("transform", turned(pose ? (state.gaze ?? pose.yaw) - pose.yaw : 0));
   place($("#pointer"), pointer);
   $("#hint").hidden = !pose;
 }

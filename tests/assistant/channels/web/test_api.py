@@ -57,7 +57,8 @@ def test_voice_and_photos(api, robot):
         ("messages", {"json": {"text": "x" * 5000}}, 400, "4,096 characters"),
         ("messages", {"json": {"text": " "}}, 400, "I understand text"),
         ("messages", {"json": {"words": "explore"}}, 422, "text"),
-        ("messages", {"content": b"{", "headers": {"Content-Type": "application/json"}}, 422, "JSON"),
+        ("messages", {"content": b"{", "headers": {"Content-Type": "application/json"}}, 400, "not JSON"),
+        ("messages", {"content": b"\xe9", "headers": {"Content-Type": "application/json"}}, 400, "UTF-8"),
         ("messages", {"data": {"text": "explore"}}, 415, "Content-Type"),
         ("go", {"json": {"target": ""}}, 422, "target"),
         ("photo", {"content": JPEG}, 422, "caption"),
@@ -111,19 +112,21 @@ def test_a_thumbnail_shows_its_object(api, home):
     assert picture[picture.shape[0] // 2, picture.shape[1] // 2] == pytest.approx([200, 30, 30], abs=12)
 
 
-def test_detections_stay_on_their_objects_as_the_robot_turns(api, home, errand, robot):
-    def centres():
-        found = api.get("/api/camera").json()["detections"]
-        return {one["label"]: 160 * (one["box"][0] + one["box"][2]) for one in found}
+def test_on_the_move_remembered_objects_are_marked_unless_hidden(api, home, errand, robot):
+    def boxes(remembered):
+        camera = api.get("/api/camera").json()
+        assert camera["remembered"] is remembered
+        return {one["label"]: np.multiply(one["box"], [320, 240] * 2) for one in camera["detections"]}
 
-    assert centres() == pytest.approx({"cup": 70, "bottle": 220}, abs=0.1)
+    assert boxes(remembered=False)["cup"] == pytest.approx([40, 90, 100, 150], abs=0.1)
     say(api, "go to the couch", wait=False)
     eventually(lambda: robot.driving)
-    errand.live.frame = replace(errand.live.frame, stamp=2.0)
-    errand.live.frame_pose = Pose(yaw=np.arctan2(160 - 220, 300))
-    assert centres()["bottle"] == pytest.approx(160, abs=1)
-    errand.live.frame_pose = Pose(yaw=-0.4)
-    assert centres().keys() == {"bottle"}
+    depth = errand.live.frame.depth.copy()
+    depth[:, 160:] = 0.6  # something now stands before the bottle
+    errand.live.frame = replace(errand.live.frame, stamp=2.0, depth=depth)
+    assert boxes(remembered=True) == {"cup": pytest.approx([40, 90, 100, 150], abs=12)}
+    errand.live.frame_pose = Pose(yaw=np.pi)
+    assert boxes(remembered=True) == {}
 
 
 def test_an_idle_robots_picture_gets_detections_that_are_not_remembered(api, home, errand, robot):
@@ -132,7 +135,5 @@ def test_an_idle_robots_picture_gets_detections_that_are_not_remembered(api, hom
     before = api.get("/api/state").json()["frame"]
     api.get("/api/camera")
     eventually(lambda: api.get("/api/state").json()["frame"] != before)
-    assert api.get("/api/camera").json()["detections"] == [
-        {"label": "cat", "score": 0.95, "box": [0, 0, 0.5, 0.5]}
-    ]
+    assert api.get("/api/camera").json()["detections"] == [{"label": "cat", "box": [0, 0, 0.5, 0.5]}]
     assert len(errand.memory.objects.all(believed=False)) == 2
