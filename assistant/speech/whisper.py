@@ -48,7 +48,7 @@ class Whisper:
     def __init__(self, settings: VoiceSettings, threads: int | None = None) -> None:
         self._network = Network(settings.model, threads or min(os.cpu_count() or 1, 4))
         self._tokenizer = Tokenizer.from_file(str(model_file(settings.model, "tokenizer.json")))
-        self._end = self._tokenizer.token_to_id("<|endoftext|>")
+        [self._end] = self._tokenizer.encode("<|endoftext|>", add_special_tokens=False).ids
         generation = json.loads(model_file(settings.model, "generation_config.json").read_text())
         self._suppressed = [token for token in generation.get("suppress_tokens") or [] if token < self._end]
         self._multilingual = generation.get("is_multilingual", True)
