@@ -1,8 +1,10 @@
 """Kept views: pose, picture, depth, time and embedding."""
 
 import json
+import sqlite3
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,10 +16,12 @@ from memory.store import Store
 from robot.geometry import Array, invert
 from robot.perception.images import decode, outlined, to_jpeg, to_png, window
 from robot.perception.protocols import Box
+from robot.perception.visibility import DepthView
 from robot.sensors import Frame, Intrinsics, View
 
 DEPTH_STRIDE = 2
 BLANK = 128
+CACHED_DEPTHS = 256
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Keyframes:
         self._anchors = anchors
         self.embeddings = KeyframeEmbeddings(store)
         self._index = Viewpoints(np.zeros(0, int), np.zeros(0), np.zeros((0, 4, 4)))
+        self._depths = lru_cache(CACHED_DEPTHS)(self._read_depth)
         self._indexed_at: tuple[int, int] | None = None
 
     def __len__(self) -> int:
@@ -82,13 +87,22 @@ class Keyframes:
                 return None
             row = rows[0]
             map_from_anchor = self._anchors.pose(row["anchor"])
-        fx, fy, cx, cy, width, height = json.loads(row["intrinsics"])
-        intrinsics = Intrinsics(fx, fy, cx, cy, int(width), int(height))
-        depth = decode(row["depth"]).astype(np.float32) / 1000
-        depth = depth.repeat(DEPTH_STRIDE, 0).repeat(DEPTH_STRIDE, 1)[: int(height), : int(width)]
+        intrinsics, depth = _depth_of(row)
         frame = Frame(row["time"], decode(row["colour"]), intrinsics, unpack_pose(row["mount"]), depth)
         view = View(frame, row["anchor"], unpack_pose(row["pose"]), row["time"])
         return Keyframe(row["id"], view, map_from_anchor @ view.anchor_from_camera)
+
+    def _read_depth(self, keyframe: int) -> DepthView | None:
+        rows = self._store.query(
+            "SELECT intrinsics, depth FROM keyframe_images WHERE keyframe = ?", (keyframe,)
+        )
+        return DepthView.from_depth(*_depth_of(rows[0])[::-1]) if rows else None
+
+    def depth(self, keyframe: int) -> DepthView | None:
+        """Its coarse depth image, which is cheap to ask for again."""
+        with self._store.lock:
+            self.index()
+            return self._depths(int(keyframe))
 
     def picture(self, keyframe: int, caption: str, box: Box | None = None) -> Picture | None:
         rows = self._store.query(
@@ -112,6 +126,9 @@ class Keyframes:
                     np.array([row["time"] for row in rows], float),
                     np.array([anchors[row["anchor"]] for row in rows]).reshape(-1, 4, 4) @ local,
                 )
+                # An id that was rolled back is given out again.
+                if self._indexed_at and self._indexed_at[1] != state[1]:
+                    self._depths.cache_clear()
                 self._indexed_at = state
             return self._index
 
@@ -143,3 +160,17 @@ class Keyframes:
                     (to_jpeg(colour), to_png(depth), keyframe),
                 )
             self.embeddings.drop([keyframe])
+            self._depths.cache_clear()
+
+
+def alike(poses: Array, pose: Array, limits: tuple[float, float]) -> Array:
+    """Which of (n, 4, 4) poses lie within so many metres and radians of another, both taken together."""
+    moved = np.linalg.norm(poses[:, :3, 3] - pose[:3, 3], axis=1)
+    turned = np.arccos(((np.einsum("nij,ij->n", poses[:, :3, :3], pose[:3, :3]) - 1) / 2).clip(-1, 1))
+    return np.hypot(moved / limits[0], turned / limits[1]) < 1
+
+
+def _depth_of(row: sqlite3.Row) -> tuple[Intrinsics, Array]:
+    fx, fy, cx, cy, width, height = json.loads(row["intrinsics"])
+    depth = (decode(row["depth"]).astype(np.float32) / 1000).repeat(DEPTH_STRIDE, 0).repeat(DEPTH_STRIDE, 1)
+    return Intrinsics(fx, fy, cx, cy, int(width), int(height)), depth[: int(height), : int(width)]

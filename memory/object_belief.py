@@ -58,8 +58,8 @@ def judge(track: Track) -> None:
         track.believed = True
         return
     support, total = votes(track)
-    width = UprightBox.around(track.points).width
-    fitting = {label: value * _fits(width, label) for label, value in support.items()}
+    box = UprightBox.around(track.points)
+    fitting = {label: value * _fits(box, label) for label, value in support.items()}
     # A view that gave it an impossible name says nothing either way.
     total = max(
         total - sum(support.values()) + sum(fitting.values()), DOUBT + max(fitting.values(), default=0)
@@ -69,7 +69,8 @@ def judge(track: Track) -> None:
     ease = KEEP if track.believed and label == track.label else 1.0
     hits = sum(look.scores.get(label, 0.0) > 0.5 for look in track.looks)
     track.label = label
-    track.believed = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, LEAST_SHARE * total)
+    enough = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, LEAST_SHARE * total)
+    track.believed = enough or track.name is not None
 
 
 def is_refuted(track: Track) -> bool:
@@ -78,10 +79,12 @@ def is_refuted(track: Track) -> bool:
     return not track.believed and max(support.values(), default=0.0) < 0.15 * total
 
 
-def _fits(width: float, label: str) -> float:
-    """Views may each show a part, but all of them together should show about its true width."""
-    narrow, wide = kind(label).width
-    return max(within(width, (narrow / 1.25, wide + 0.3)), 0.05)
+def _fits(box: UprightBox, label: str) -> float:
+    """Views may each show a part, but all of them together should show about its true size."""
+    expected = kind(label)
+    narrow, wide = expected.width
+    fit = within(box.width, (narrow / 1.25, wide + 0.3))
+    return max(fit * within(box.size[:2].min(), (0.0, expected.deepest + 0.05)), 0.05)
 
 
 def _strength(look: Look) -> float:

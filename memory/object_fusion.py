@@ -7,13 +7,13 @@ import numpy as np
 
 from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
-from memory.object_history import History
+from memory.object_history import LEAST_CLARITY, look_back
 from memory.object_matching import are_neighbours, are_one, is_whole_of, match, side_by_side
 from memory.object_shapes import absorb, carve, give_up, outline
 from memory.object_tracks import Look, Track
 from memory.objects import Objects
+from robot.perception.depth import FARTHEST
 from robot.perception.lifting import LEAST_SCORE, Measurement
-from robot.perception.surfaces import FARTHEST
 from robot.perception.visibility import DepthView
 
 LEAST_SCORE_TO_START = 0.5
@@ -29,7 +29,7 @@ class Fusion:
 
     def __init__(self, objects: Objects, keyframes: Keyframes) -> None:
         self._objects = objects
-        self._history = History(keyframes)
+        self._keyframes = keyframes
 
     def fuse(
         self,
@@ -78,10 +78,11 @@ class Fusion:
 
     def vouch(self, keyframe: Keyframe, measured: Measurement, floor: float | None) -> Track:
         """Take in something that was verified by other means than the detector's votes."""
-        near = [track for track in self._near(keyframe) if track.gone_at is None]
+        # An old keyframe may show what has gone since.
+        near = [t for t in self._near(keyframe) if t.gone_at is None or keyframe.view.time < t.gone_at]
         track = match(near, [measured], any_label=True)[0]
         if track is None:
-            track = self._start(keyframe, measured, look_back=False)
+            track = self._start(keyframe, measured, sought=False)
         else:
             self._update(track, keyframe, measured)
         track.label, track.vouched, track.believed = measured.label, True, True
@@ -107,7 +108,7 @@ class Fusion:
             carve(track, seen.empty)
         elif seen.vacancy and unseen_for >= 0:
             track.vacancy += seen.vacancy
-        elif not (sought and seen.clarity > 0.05):
+        elif not (sought and seen.clarity > LEAST_CLARITY):
             return False
         elif track.believed and seen.raised.mean() < 0.3 and unseen_for > FLAT_THING_WAIT:
             # Depth cannot see through a flat thing, so only the detector can tell that it has gone.
@@ -119,7 +120,7 @@ class Fusion:
             track.gone_at = keyframe.view.time
         return True
 
-    def _start(self, keyframe: Keyframe, measured: Measurement, look_back: bool) -> Track:
+    def _start(self, keyframe: Keyframe, measured: Measurement, sought: bool) -> Track:
         track = Track(
             anchor=keyframe.view.anchor,
             map_from_anchor=np.eye(4),
@@ -134,8 +135,8 @@ class Fusion:
             colours=np.zeros_like(measured.colours),
         )
         self._note(track, keyframe, measured)
-        misses, track.absent_at = self._history.look_back(track, keyframe.id)
-        if look_back:
+        misses = look_back(self._keyframes, track, keyframe.id)
+        if sought:
             add_looks(track, misses)
         return track
 
@@ -147,7 +148,7 @@ class Fusion:
         view = keyframe.view
         add_looks(track, [_look(keyframe, measured.clarity, measured)])
         track.colours = 0.9 * track.colours + measured.clarity * measured.colours
-        if view.time >= track.last_seen:
+        if view.time >= max(track.last_seen, track.gone_at or -np.inf):
             track.anchor, track.map_from_anchor = int(view.anchor), keyframe.map_from_anchor
             track.last_seen, track.gone_at, track.vacancy = view.time, None, 0.0
         distance = np.linalg.norm(measured.centre - keyframe.map_from_camera[:3, 3])

@@ -1,7 +1,6 @@
 """Asks earlier keyframes what they showed at an object's place."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
@@ -15,35 +14,30 @@ from robot.perception.visibility import DepthView
 LOOK_BACK = 8  # keyframes for each new object
 FARTHEST = 5.0
 HALF_FIELD = np.radians(32)
-CACHED_VIEWS = 256
+LEAST_CLARITY = 0.05
 
 
-class History:
-    def __init__(self, keyframes: Keyframes) -> None:
-        self._keyframes = keyframes
-        self._depth = lru_cache(CACHED_VIEWS)(self._load)
-
-    def look_back(self, track: Track, current: int) -> tuple[list[Look], float | None]:
-        """The views that should have shown a newly found object, and when its place was last seen empty."""
-        index = self._keyframes.index()
-        rows = [
-            row for row in _facing(index, track.position, HALF_FIELD, FARTHEST) if index.ids[row] != current
-        ]
-        misses, emptiness, absent_at = [], 0.0, None
-        for row in sorted(rows[:LOOK_BACK]):
-            keyframe, pose = int(index.ids[row]), index.poses[row]
-            if (depth := self._depth(keyframe)) is None:
-                continue
-            seen = depth.check(pose, track.points)
-            if weight := seen.vacancy:
-                emptiness, absent_at, misses = emptiness + weight, float(index.times[row]), []
-            elif seen.clarity > 0.05:
+def look_back(keyframes: Keyframes, track: Track, current: int) -> list[Look]:
+    """Note when a newly found object's place was seen empty. Returns the views that should have shown it."""
+    index = keyframes.index()
+    rows = [row for row in _facing(index, track.position, HALF_FIELD, FARTHEST) if index.ids[row] != current]
+    misses: list[Look] = []
+    before = after = 0.0
+    for row in sorted(rows[:LOOK_BACK]):
+        keyframe, pose, time = int(index.ids[row]), index.poses[row], float(index.times[row])
+        if (depth := keyframes.depth(keyframe)) is None:
+            continue
+        seen = depth.check(pose, track.points)
+        if not seen.vacancy:
+            if seen.clarity > LEAST_CLARITY:
                 misses.append(Look(keyframe, pose[:3, 3], pose[:3, 2], seen.clarity, {}))
-        return misses, absent_at if emptiness >= 1 else None
-
-    def _load(self, keyframe: int) -> DepthView | None:
-        stored = self._keyframes.get(keyframe)
-        return DepthView.of(stored.view.frame) if stored else None
+        elif time > track.last_seen:  # it was found in an old keyframe, and has gone since
+            after += seen.vacancy
+            track.gone_at = time if after >= 1 else None
+        else:
+            before, misses = before + seen.vacancy, []
+            track.absent_at = time if before >= 1 else None
+    return misses
 
 
 def keyframes_showing(keyframes: Keyframes, track: Track) -> Iterator[tuple[int, Box]]:

@@ -1,5 +1,6 @@
 """Decides which measurements and objects are the same thing."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,15 +45,13 @@ def are_one(a: Track, b: Track) -> bool:
         and _apart(a.position, b.position) < 0.9 * kind(a.label).depth
     ):
         return not (a.name and b.name)
-    if np.linalg.norm(a.mean - b.mean) > a.radius + b.radius + 0.2 or (
-        a.name and b.name and a.name != b.name
-    ):
+    if math.dist(a.mean, b.mean) > a.radius + b.radius + 0.2 or (a.name and b.name and a.name != b.name):
         return False
     shares = overlap(a.points, b.points), overlap(b.points, a.points)
     if not look_alike(a.label, b.label):
         return min(shares) > 0.75
     smaller, larger = sorted((a.radius, b.radius))
-    if np.linalg.norm(a.position - b.position) < 0.25 * smaller and larger < 1.4 * smaller:
+    if math.dist(a.position, b.position) < 0.25 * smaller and larger < 1.4 * smaller:
         return True
     seen_as_two = _seen_as_two(a, b)
     if max(shares) > (0.8 if seen_as_two else SAME_SURFACE):
@@ -71,7 +70,7 @@ def are_neighbours(a: Track, b: Track) -> bool:
 
 
 def _apart(a: Array, b: Array) -> float:
-    return float(np.linalg.norm((a - b)[:2]))
+    return math.hypot(a[0] - b[0], a[1] - b[1])
 
 
 def _spacing(label: str) -> float:
@@ -97,13 +96,13 @@ def side_by_side(a: Measurement, b: Measurement) -> bool:
 
 
 def is_whole_of(track: Track, measured: Measurement) -> bool:
-    if np.linalg.norm(track.mean - measured.centre) > track.radius:
+    if math.dist(track.mean, measured.centre) > track.radius:
         return False
     return min(overlap(track.points, measured.points), overlap(measured.points, track.points)) > SAME_SURFACE
 
 
 def _cost(track: Track, measured: Measurement, any_label: bool) -> float:
-    if np.linalg.norm(track.mean - measured.centre) > 2 * track.radius + 1.0:
+    if math.dist(track.mean, measured.centre) > 2 * track.radius + 1.0:
         return APART
     same = measured.scores.get(track.label, 0.0) > 0.3 * measured.score
     if not (same or any_label or track.vouched or look_alike(track.label, measured.label)):

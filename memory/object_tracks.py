@@ -1,6 +1,7 @@
 """All that is held about one object, and its stored form."""
 
 import json
+import math
 import sqlite3
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -57,7 +58,7 @@ class Track:
 
     @property
     def radius(self) -> float:
-        return float(np.linalg.norm(self.corners[0] - self.corners[6]) / 2)
+        return math.dist(self.corners[0], self.corners[6]) / 2
 
     @property
     def seen_from(self) -> Array:

@@ -139,8 +139,10 @@ class Objects:
         return self._tracks
 
     def save(self, track: Track) -> None:
-        row = to_row(track)
         with self._store.transaction() as db:
+            if not db.execute("SELECT 1 FROM keyframes WHERE id = ?", (track.keyframe,)).fetchone():
+                track.keyframe = None
+            row = to_row(track)
             names = ", ".join(row), ", ".join(f":{column}" for column in row)
             cursor = db.execute("INSERT OR REPLACE INTO objects ({}) VALUES ({})".format(*names), row)
             track.id = track.id or cursor.lastrowid or 0

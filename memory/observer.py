@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from memory.home import Memory
-from memory.keyframes import Keyframe
+from memory.keyframe_turnover import Turnover
+from memory.keyframes import Keyframe, alike
 from memory.known import KnownObject
 from robot.geometry import Array
 from robot.perception.classifier import ImageNetClassifier
@@ -26,9 +27,7 @@ if TYPE_CHECKING:
 # How far the camera must move or turn for a view to add something: metres and radians.
 NEW_VIEW = (1.0, math.radians(35))
 NEW_VIEW_WHEN_THOROUGH = (0.3, math.radians(12))
-REPLACES = (0.8, math.radians(30))
 FRESH_SECONDS = 600.0
-KEPT_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,7 @@ class Observer:
         self.listeners: list[Callable[[int, View], None]] = []  # told of each new keyframe
         self._first_keyframe: int | None = None
         self._fusion: Fusion | None = None
+        self._turnover = Turnover(memory.keyframes)
         self._busy = threading.Lock()
 
     @property
@@ -76,7 +76,7 @@ class Observer:
         poses = index.poses[start:]
         if time is not None:
             poses = poses[np.abs(time - index.times[start:]) < FRESH_SECONDS]
-        return not _alike(poses, map_from_camera, NEW_VIEW_WHEN_THOROUGH if thorough else NEW_VIEW).any()
+        return not alike(poses, map_from_camera, NEW_VIEW_WHEN_THOROUGH if thorough else NEW_VIEW).any()
 
     def observe(self, view: View) -> list[Sighting]:
         """Detect, keep the view, and fuse what it shows. All of it is stored, or none."""
@@ -97,7 +97,7 @@ class Observer:
                         continue
                     keyframe = Keyframe(memory.keyframes.add(view), view, pose)
                     pairs = self._fuser().fuse(keyframe, measurements, self.detector.labels, surfaces.floor)
-                    self._drop_replaced(keyframe)
+                    self._turnover.make_room(keyframe, {t.keyframe for t in memory.objects.tracks().values()})
                     break
             sightings = {
                 track.id: Sighting(measured.box, track.label, measured.score, track.id)
@@ -134,17 +134,3 @@ class Observer:
 
         self._fusion = self._fusion or Fusion(self._memory.objects, self._memory.keyframes)
         return self._fusion
-
-    def _drop_replaced(self, keyframe: Keyframe) -> None:
-        """Older views from the same spot go, unless they are an object's picture. So disk use levels off."""
-        index = self._memory.keyframes.index()
-        old = index.times < keyframe.view.time - KEPT_SECONDS
-        replaced = set(index.ids[old & _alike(index.poses, keyframe.map_from_camera, REPLACES)].tolist())
-        pictures = {track.keyframe for track in self._memory.objects.tracks().values()}
-        self._memory.keyframes.delete(replaced - pictures)
-
-
-def _alike(poses: Array, pose: Array, limits: tuple[float, float]) -> Array:
-    moved = np.linalg.norm(poses[:, :3, 3] - pose[:3, 3], axis=1)
-    turned = np.arccos(((np.einsum("nij,ij->n", poses[:, :3, :3], pose[:3, :3]) - 1) / 2).clip(-1, 1))
-    return np.hypot(moved / limits[0], turned / limits[1]) < 1

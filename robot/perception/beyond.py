@@ -15,6 +15,7 @@ from robot.perception.surfaces import Surfaces
 
 MOST_CROPS = 2  # in one view, besides second opinions
 LEAST_ANGLE = 0.05  # radians across
+LEAST_CELLS = 24
 CONTEXT = 0.12
 HIDDEN = 0.2
 SURE = 0.8
@@ -33,17 +34,17 @@ def look_further(
     checked = [_second_opinion(classifier, surfaces, measured) for measured in measurements]
     sure = [measured for measured in checked if measured.score > SURE and measured.label != "book"]
     candidates = []
-    for proposal in propose(surfaces):
+    for proposal in propose(surfaces, LEAST_CELLS):
         left, top, right, bottom = box = proposal.box
         if min(right - left, bottom - top) < LEAST_ANGLE * surfaces.frame.intrinsics.fx:
             continue
         if any(iou(box, measured.box) > 0.6 for measured in sure):
             continue
         shape = Shape.of(surfaces, box, proposal.segment)
-        if any(overlap(shape.points, measured.points) > 0.5 for measured in sure):
-            continue
         fits = {label: plausibility(label, shape, HIDDEN) for label in classifier.labels}
-        if max(fits.values()) > 0.6:
+        # Almost any scrap is the size of a lamp, so it must at least be whole and stand upright.
+        fits["lamp"] *= not shape.cut[[0, 2]].any() and shape.seen.size[2] > 0.45 * shape.seen.width
+        if max(fits.values()) > 0.6 and all(overlap(shape.points, other.points) < 0.5 for other in sure):
             candidates.append((_promise(fits, shape, area(box)), proposal, shape, fits))
     for _, proposal, shape, fits in sorted(candidates, key=lambda entry: -entry[0])[:MOST_CROPS]:
         scores = classifier.classify(crop(surfaces.frame.colour, proposal.box, CONTEXT))
@@ -53,7 +54,7 @@ def look_further(
 
 
 def _promise(fits: dict[str, float], shape: Shape, pixels: float) -> float:
-    """Almost any scrap is the size of a lamp, and few things are that of a wardrobe."""
+    """Few things are the size of a wardrobe, and whole things classify best."""
     large = max(fit for label, fit in fits.items() if label != "lamp")
     return float((0.3 + large) * 0.5 ** shape.cut[[0, 2]].sum() * np.log(pixels))
 

@@ -1,5 +1,6 @@
 """The upright box around a thing's points, with its unseen back filled in."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,18 +21,19 @@ class UprightBox:
 
     @classmethod
     def around(cls, points: Array) -> "UprightBox":
-        along = np.sort(np.vstack([_AXES @ points[:, :2].T, points[:, 2]]), axis=1)
+        placed = np.vstack([_AXES @ points[:, :2].T, points[:, 2]]).astype(np.float32)
+        along = np.sort(placed, axis=1)
         strays = int(STRAY_SHARE * len(points))
         low, high = along[:, strays], along[:, -1 - strays]
         # Seen from a corner, furniture is an L, which the diagonal box of least area would fit as well.
         # So the sides should also lie where the points are.
-        placed = _AXES @ points[:, :2].T
+        placed = placed[:-1, :: len(points) // 100 + 1]
         off_side = np.abs(np.minimum(placed - low[:-1, None], high[:-1, None] - placed))
         slack = np.minimum(off_side[:_QUARTER], off_side[_QUARTER:]).mean(axis=1)
         sides = high - low
         best = int(np.argmin(np.sqrt(sides[:_QUARTER] * sides[_QUARTER:-1]) + 4 * slack))
         chosen = [best, best + _QUARTER, -1]
-        return cls(_AXES[chosen[:2]], low[chosen], high[chosen])
+        return cls(_AXES[chosen[:2]], low[chosen].astype(float), high[chosen].astype(float))
 
     @property
     def size(self) -> Array:
@@ -72,13 +74,17 @@ def thinned(points: Array, spacing: float) -> Array:
 
 def spacing_for(points: Array) -> float:
     """About a twelfth of the thing's size, so that large and small things have as many points."""
-    return float(np.clip(np.linalg.norm(points.std(axis=0)) / 5, 0.012, 0.12))
+    centred = (points - points.sum(axis=0) / len(points)).ravel()
+    return min(max(math.sqrt(centred @ centred / len(points)) / 5, 0.012), 0.12)
 
 
 def overlap(points: Array, other: Array) -> float:
     """The share of `points` that lie on the surface that `other` samples."""
-    some = points[:: len(points) // 80 + 1]
-    origin = some[0]
-    some, other = some - origin, other - origin
-    squared = (some**2).sum(axis=1)[:, None] + (other**2).sum(axis=1) - 2 * some @ other.T
-    return float((squared.min(axis=1) < (0.02 + spacing_for(other)) ** 2).mean())
+    reach = 0.02 + spacing_for(other)
+    some = points[:: len(points) // 60 + 1]
+    near = some[((some > other.min(axis=0) - reach) & (some < other.max(axis=0) + reach)).all(axis=1)]
+    if not len(near):
+        return 0.0
+    near, other = near - near[0], other - near[0]
+    squared = ((other * other).sum(axis=1) - 2 * near @ other.T).min(axis=1) + (near * near).sum(axis=1)
+    return np.count_nonzero(squared < reach**2) / len(some)

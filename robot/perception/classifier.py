@@ -8,7 +8,7 @@ from robot.models.runtime import Network
 from robot.perception.images import resized
 
 RECIPE = Recipe("resnet50-a1-v1", "timm/resnet50.a1_in1k", "robot.models.vision_export:resnet")
-SIDE = 192
+SIDE = 176
 
 # ImageNet's class numbers, by the household word for them.
 CLASSES = {

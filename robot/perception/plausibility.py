@@ -7,15 +7,16 @@ import numpy as np
 
 from robot.geometry import Array
 from robot.perception.boxes import UprightBox, spacing_for, thinned
+from robot.perception.depth import depth_noise
 from robot.perception.images import window
 from robot.perception.kinds import OUTDOORS, TOLD_BY_SIZE, kind, within
 from robot.perception.protocols import Box
 from robot.perception.segments import Segment
-from robot.perception.surfaces import Surfaces, depth_noise
+from robot.perception.surfaces import Surfaces
 
 BORDER = 0.012  # of the image's size
 NEAR_FLOOR = 0.15
-BY_SHAPE_ALONE = 0.8
+BY_SHAPE_ALONE = 0.9
 FLOOR_LAMP = 1.05
 
 
@@ -92,17 +93,16 @@ def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
 
 def _is_flush(surfaces: Surfaces, box: Box, segment: Segment) -> bool:
     left, top, right, bottom = (side / surfaces.stride for side in box)
-    ring = np.zeros(surfaces.depth.shape, bool)
-    ring[window((left, top, right, bottom), ring.shape, 0.25)] = True
-    inside = window((left, top, right, bottom), ring.shape, 0.03)
-    ring[inside] = False
-    ring &= surfaces.depth > 0
+    shape = surfaces.depth.shape
+    outer, inside = (window((left, top, right, bottom), shape, margin) for margin in (0.25, 0.03))
+    ring = np.zeros(shape, bool)
+    ring[outer], ring[inside] = surfaces.depth[outer] > 0, False
+    cells = np.flatnonzero(ring)
+    cells = cells[:: len(cells) // 150 + 1]
+    points, slack = surfaces.points.reshape(-1, 3)[cells], depth_noise(surfaces.depth.ravel()[cells])
     # Glass gives no depth, so of a window there is only the frame, which stands out a little.
     hollow = np.mean(surfaces.depth[inside] > 0) < 0.7
     for plane in surfaces.planes:
-        if not plane.upright or not ring.any():
-            continue
-        around = np.abs(plane.height_of(surfaces.points[ring])) < depth_noise(surfaces.depth[ring])
-        if around.mean() > 0.5:
+        if plane.upright and np.count_nonzero(np.abs(plane.height_of(points)) < slack) > 0.5 * len(points):
             return bool(np.median(plane.height_of(segment.points)) < (0.08 if hollow else 0.025))
     return False

@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 
 from robot.geometry import Array
+from robot.perception.depth import depth_noise
 from robot.perception.images import iou
 from robot.perception.protocols import Box
 from robot.perception.segments import Segment
-from robot.perception.surfaces import Plane, Surfaces, connected, depth_noise
+from robot.perception.surfaces import Plane, Surfaces, connected
 
 FARTHEST = 5.0
 LEAST_SAMPLES = 10
@@ -25,14 +26,17 @@ class Proposal:
     segment: Segment
 
 
-def propose(surfaces: Surfaces) -> list[Proposal]:
-    """Whole pieces of furniture, and the things on them. The largest come first."""
+def propose(surfaces: Surfaces, least: int = LEAST_SAMPLES) -> list[Proposal]:
+    """Whole pieces of furniture, and the things on them. The largest come first.
+
+    Each covers at least `least` cells of the depth grid.
+    """
     depth, points = surfaces.depth, surfaces.points
     slack = depth_noise(depth)
     free = (depth > 0) & (depth < FARTHEST)
     if surfaces.floor is not None:
         free &= points[..., 2] > surfaces.floor + 1.3 * slack
-    for plane in surfaces.planes:
+    for plane in filter(lambda plane: plane.upright, surfaces.planes):
         on = np.abs(plane.height_of(points)) < 1.3 * slack
         if _is_wall(surfaces, plane, on & (depth > 0)):
             free &= ~on
@@ -42,7 +46,7 @@ def propose(surfaces: Surfaces) -> list[Proposal]:
         sizes = np.bincount(regions.ravel())
         sizes[0] = 0
         for number in np.argsort(-sizes)[:MOST]:
-            if sizes[number] < LEAST_SAMPLES:
+            if sizes[number] < least:
                 break
             proposal = _proposal(surfaces, regions == number)
             if proposal and all(iou(proposal.box, other.box) < 0.8 for other in found):
@@ -52,7 +56,7 @@ def propose(surfaces: Surfaces) -> list[Proposal]:
 
 def _is_wall(surfaces: Surfaces, plane: Plane, on: Array) -> bool:
     """A wall runs out of the top of the picture, and unlike a wardrobe's front has no wall just behind it."""
-    if not plane.upright or not on.any():
+    if not on.any():
         return False
     if np.mean(surfaces.points[on, 2] > (surfaces.floor or 0.0) + ABOVE_FURNITURE) > 0.03:
         return True

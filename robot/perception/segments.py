@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.geometry import Array
+from robot.perception.depth import depth_noise
 from robot.perception.images import iou, window
 from robot.perception.protocols import Box
-from robot.perception.surfaces import Surfaces, connected, depth_noise
+from robot.perception.surfaces import Surfaces, connected
 from robot.sensors import Frame
 
 SAMPLES_ACROSS = 44

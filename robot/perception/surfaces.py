@@ -7,27 +7,13 @@ import cv2
 import numpy as np
 
 from robot.geometry import Array
+from robot.perception.depth import depth_noise, grid_stride, usable_depth
 from robot.sensors import Frame
 
-FARTHEST = 8.0
-GRID_COLUMNS = 160
 MOST_PLANES = 10
 LEAST_PLANE_SHARE = 0.012
 HYPOTHESES = 96
 SAME_NORMAL = 0.85
-
-
-def depth_noise(depth: Array | float) -> Array | float:
-    """How far a point may lie off its surface. For structured light and stereo it grows with the square."""
-    return 0.012 + 0.003 * depth * depth
-
-
-def usable_depth(depth: Array) -> Array:
-    return np.where((depth > 0) & (depth < FARTHEST), depth, 0).astype(np.float32)
-
-
-def grid_stride(frame: Frame) -> int:
-    return max(frame.intrinsics.width // GRID_COLUMNS, 1)
 
 
 @dataclass(frozen=True)
@@ -54,7 +40,7 @@ class Surfaces:
         self.map_from_camera = map_from_camera
         self.camera = map_from_camera[:3, 3]
         self._depth = frame.depth
-        self.stride = grid_stride(frame)
+        self.stride = grid_stride(frame.intrinsics)
         self.depth, self.points = self.sample(slice(0, None, self.stride), slice(0, None, self.stride))
 
     @property

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from robot.geometry import Array, invert, transform
+from robot.perception.depth import FARTHEST, depth_noise, grid_stride, usable_depth
 from robot.perception.protocols import Box
-from robot.perception.surfaces import FARTHEST, depth_noise, grid_stride, usable_depth
 from robot.sensors import Frame, Intrinsics
 
 CLEAR_ANGLE = 0.09  # radians; a detector finds things this large about as well as any
@@ -52,8 +52,23 @@ class DepthView:
     @classmethod
     def of(cls, frame: Frame) -> "DepthView":
         assert frame.depth is not None
-        stride = grid_stride(frame)
-        return cls(usable_depth(frame.depth[::stride, ::stride]), stride, frame.intrinsics)
+        return cls.from_depth(frame.depth, frame.intrinsics)
+
+    @classmethod
+    def from_depth(cls, depth: Array, lens: Intrinsics) -> "DepthView":
+        stride = grid_stride(lens)
+        return cls(usable_depth(depth[::stride, ::stride]), stride, lens)
+
+    def points(self, every: int) -> Array:
+        """Optical-frame points, (n, 3), of every so many rows and columns. No reading gives zeros."""
+        rows, columns = np.mgrid[
+            every // 2 : len(self.depth) : every, every // 2 : self.depth.shape[1] : every
+        ]
+        right = (columns * self.stride - self.lens.cx) / self.lens.fx
+        down = (rows * self.stride - self.lens.cy) / self.lens.fy
+        return (np.dstack([right, down, np.ones_like(right)]) * self.depth[rows, columns, None]).reshape(
+            -1, 3
+        )
 
     def check(self, map_from_camera: Array, points: Array) -> Visibility:
         local = transform(invert(map_from_camera), points)
