@@ -32,7 +32,6 @@ _CUES = {
     "name_place": _NAME,
     "teach": _NAME,
     "name_tag": _NAME,
-    "forget": "forget|delete|erase|wipe|remove",
 }
 
 
@@ -43,9 +42,11 @@ def is_asked_for(intent: Intent, said: str, reading: Interpretation, *, has_read
     call = Call(**intent.to_json())
     if any(forbidden.covers(call) for forbidden in reading.forbidden if forbidden.tool == call.tool):
         return False
-    if not has_read_outside_text and intent.tool != "forget":
-        return True
     read = [Call(**step.to_json()) for step in reading.intents]
+    if intent.tool == "forget":  # it cannot be undone, so both readers must agree
+        return any(step.tool == "forget" and _names_all(" ".join(step.phrases()), call) for step in read)
+    if not has_read_outside_text:
+        return True
     if reading.understood and not reading.declined and all(step.tool in HARMLESS for step in read):
         return False  # a question or small talk
     text = clean(said).text
@@ -54,14 +55,14 @@ def is_asked_for(intent: Intent, said: str, reading: Interpretation, *, has_read
         return False
     if intent.tool in ("move", "turn"):
         return _is_nudge_asked_for(call, text, read)
-    named = content_words(
-        " ".join([said, text, "me", *(phrase for step in read for phrase in step.phrases())])
+    return _names_all(
+        " ".join([said, text, "me", *(phrase for step in read for phrase in step.phrases())]), call
     )
-    if intent.tool == "forget" and (asked := [step for step in read if step.tool == "forget"]):
-        named = content_words(" ".join(phrase for step in asked for phrase in step.phrases()))
-    return all(
-        (noun := content_words(head(phrase.casefold()))) and noun <= named for phrase in call.phrases()
-    )
+
+
+def _names_all(text: str, call: Call) -> bool:
+    nouns = [content_words(head(phrase.casefold())) for phrase in call.phrases()]
+    return all(noun and noun <= content_words(text) for noun in nouns)
 
 
 def _is_nudge_asked_for(call: Call, text: str, read: list[Call]) -> bool:
