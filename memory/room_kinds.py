@@ -36,7 +36,7 @@ _CONTENTS = {
     "dining room": {"dining table": 0.55, "chair": 0.2, "wine glass": 0.15, "bowl": 0.1},
     "bedroom": {"bed": 3.0, "wardrobe": 0.8, "teddy bear": 0.3},
     "bathroom": {"toilet": 3.0, "bathtub": 3.0, "shower": 3.0, "sink": 0.6, "toothbrush": 0.6},
-    "office": {"desk": 0.7, "laptop": 0.7, "keyboard": 0.7, "mouse": 0.4, "printer": 0.7, "chair": 0.3},
+    "office": {"desk": 0.7, "laptop": 0.7, "keyboard": 0.7, "mouse": 0.4, "chair": 0.2, "book": 0.1},
     "laundry room": {"washing machine": 1.5},
 }  # fmt: skip
 

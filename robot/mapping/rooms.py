@@ -104,5 +104,5 @@ def _is_corridor(room: Array, resolution: float) -> bool:
     clearance = cv2.distanceTransform(room.astype(np.uint8), cv2.DIST_L2, 5)[room] * resolution
     width = 4 * clearance.mean()  # of a long strip with the same mean distance to its sides
     return bool(
-        width <= WIDEST_CORRIDOR and room.sum() * resolution**2 >= max(3 * (2 * clearance.max()) ** 2, 3)
+        width <= WIDEST_CORRIDOR and room.sum() * resolution**2 >= max(2 * (2 * clearance.max()) ** 2, 3)
     )

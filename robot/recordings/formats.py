@@ -48,6 +48,8 @@ def _open_folder(path: Path, options: CameraOptions) -> Recording | FloorMap:
     maps = [entry for entry in entries if entry.suffix.lower() in YAML_SUFFIXES]
     if len(maps) == 1:
         return _open_file(maps[0], options)
+    if maps:
+        raise BadInput(f"{path} holds several YAML files; name the map's, such as {min(maps)}.")
     if len(entries) == 1 and entries[0].is_dir() and not entries[0].is_symlink():  # as an archive unpacks
         return _open_folder(entries[0], options)
     raise BadInput(f"The folder {path} holds no recording that I know; give {KINDS}.")
