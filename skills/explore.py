@@ -14,12 +14,11 @@ from skills.body import Body
 from skills.context import Context
 from skills.navigate import find_room
 from skills.outcome import Outcome
-from skills.survey import Survey
+from skills.survey import EVEN, Survey
 from skills.visits import take_a_look
 
 DEFAULT_STRATEGY = "coverage"
 MAX_MINUTES = 120
-_REACH = 3.0
 _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
 _LOOKS = 2  # at the glimpses in one place
 _ONE_PLACE = 0.6
@@ -36,7 +35,7 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     # An unfinished exploration resumes. A finished one is done afresh, which shows what has changed.
     afresh = room or memory.notes.get(_COMPLETE_NOTE)
     earlier_views = None if afresh else memory.keyframes.viewpoints()
-    survey = Survey(body, _REACH, earlier_views=earlier_views, region=region, strategy=STRATEGIES[name])
+    survey = Survey(body, EVEN, earlier_views=earlier_views, region=region, strategy=STRATEGIES[name])
     deadline = body.clock + 60 * (minutes or MAX_MINUTES)
     looked_at: list[Array] = []
 

@@ -20,7 +20,7 @@ from skills.choices import which_one
 from skills.context import Context
 from skills.outcome import Outcome
 from skills.search import Search
-from skills.survey import Survey
+from skills.survey import CLOSE, QUICK, Survey
 from skills.travel import face, travel
 from skills.visits import NEAR_ENOUGH, stand_beside
 
@@ -59,8 +59,8 @@ def find_room(context: Context, phrase: str) -> Place:
     """Rooms are known by their contents, so look around until one has what this kind of room has."""
     body, places = context.require_body(), context.memory.places
     body.task.report(f"Searching for the {room_kind(phrase)}.")
-    for earlier_views, reach in ((context.memory.keyframes.viewpoints(), 4.0), (None, 2.5)):
-        survey = Survey(body, reach, earlier_views=earlier_views)
+    for earlier_views, care in ((context.memory.keyframes.viewpoints(), QUICK), (None, CLOSE)):
+        survey = Survey(body, care, earlier_views=earlier_views)
         while survey.advance():
             body.update_rooms()
             if place := places.named(phrase):

@@ -12,14 +12,12 @@ from robot.errors import TimedOut
 from robot.geometry import Array
 from skills import wording
 from skills.context import Context
-from skills.survey import Survey
+from skills.survey import CLOSE, QUICK, Survey
 from skills.visits import take_a_look
 
 MAX_SECONDS = 1200.0  # on the robot's clock, for each thing
 _LOOKS = 3  # at one candidate, each from a new side
 _DOUBTFUL_LOOKS = 24  # at all the glimpses of one thing
-# The home is swept from afar first, which finds furniture soonest, and then from near enough for a cup.
-_REACHES = (4.0, 2.5)
 
 
 class Search:
@@ -60,10 +58,10 @@ class Search:
         self._body.task.report(f"Searching for {names}.")
         region = self._named_room()
         yield Survey(
-            self._body, _REACHES[0], earlier_views=self._context.memory.keyframes.viewpoints(), region=region
+            self._body, QUICK, earlier_views=self._context.memory.keyframes.viewpoints(), region=region
         )
-        for reach in _REACHES:
-            yield Survey(self._body, reach, region=self._named_room())
+        for care in (QUICK, CLOSE):
+            yield Survey(self._body, care, region=self._named_room())
 
     def _named_room(self) -> Array | None:
         """The outline of the known room that all the phrases name, if there is one."""

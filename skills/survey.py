@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
 import numpy as np
@@ -16,7 +16,7 @@ from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from robot.planning.sight import BEARINGS, Sight
-from robot.planning.viewpoints import LEAST_AREA, Situation, Strategy, area_by_heading, best_coverage
+from robot.planning.viewpoints import Situation, Strategy, area_by_heading, best_coverage
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, Body
 from skills.travel import costmap_for, travel
@@ -29,18 +29,29 @@ _WORTH_A_VIEW_IN_PASSING = 1.5  # square metres
 _MOST_LOOKS_AT_A_STOP = 7
 
 
+class Care(NamedTuple):
+    reach: float  # how far the camera counts as seeing
+    least_area: float  # square metres that a look must add
+
+
+QUICK = Care(4.0, 1.0)  # finds furniture soonest
+EVEN = Care(3.0, 0.45)
+CLOSE = Care(2.5, 0.3)  # near enough for a cup, and into the nooks
+
+
 class Survey:
     def __init__(
         self,
         body: Body,
-        reach: float,
+        care: Care,
         *,
         earlier_views: Array | None = None,
         region: Array | None = None,
         strategy: Strategy = best_coverage,
     ) -> None:
         """What this task has looked at counts as seen, and so do `earlier_views` (map_from_camera)."""
-        self._body, self._reach, self._region, self._strategy = body, reach, region, strategy
+        self._body, self._region, self._strategy = body, region, strategy
+        self._reach, self._least_area = care
         cameras = [Pose.from_camera(view) for view in (() if earlier_views is None else earlier_views)]
         self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
         self._field = body.field_of_view * _USEFUL_FIELD
@@ -60,7 +71,7 @@ class Survey:
         costs = travel_costs(costmap, body.pose.xy)
         sight, worth = self._outlook()
         viewpoint = self._strategy(
-            Situation(costmap, costs, worth, sight, self._field, np.array(self._tried))
+            Situation(costmap, costs, worth, sight, self._field, self._least_area, np.array(self._tried))
         )
         if viewpoint is None:
             return False
@@ -71,7 +82,7 @@ class Survey:
             return point
 
         def no_longer_wanted() -> bool:
-            return call_off() or self._area_by_heading(viewpoint).max() < LEAST_AREA / 2
+            return call_off() or self._area_by_heading(viewpoint).max() < self._least_area / 2
 
         try:
             if travel(body, goal, worth_study=self.is_worth_study, call_off=no_longer_wanted):
@@ -96,7 +107,7 @@ class Survey:
         """Take the views from here that add something, the richest first. False if there are none."""
         for count in range(_MOST_LOOKS_AT_A_STOP):
             areas = self._area_by_heading(self._body.pose.xy)
-            if areas.max() < LEAST_AREA or call_off():
+            if areas.max() < self._least_area or call_off():
                 return count > 0
             self._body.aim(int(areas.argmax()) * math.tau / BEARINGS)
             if (view := self._body.glance()) is None:

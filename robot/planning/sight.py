@@ -14,7 +14,7 @@ _INTO_UNKNOWN = 1.0  # metres that a ray is trusted to go on where nothing is ma
 _SURFACE_DEPTH = 0.6  # a piece of wall or furniture counts as much as a strip of floor this deep
 # Furniture is seldom recognised from a grazing angle, or from so near that it overfills the picture.
 _SQUARE_ON = math.cos(math.radians(52))
-_TOO_NEAR = 0.9
+_TOO_NEAR = 0.75
 
 
 class Sight:

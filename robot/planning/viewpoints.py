@@ -13,7 +13,6 @@ from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
 from robot.planning.sight import BEARINGS, Sight, in_line_of_sight
 
-LEAST_AREA = 0.6  # square metres that a look must add
 _STOP_COST = 2.0  # stopping to look takes as long as driving this many metres
 _SPACING = 0.35
 _TRIED_RADIUS = 0.4
@@ -26,6 +25,7 @@ class Situation:
     worth: Array  # of seeing each cell; 0 for one that has been seen or is not wanted
     sight: Sight
     field_of_view: float
+    least_area: float  # square metres that a look must add
     tried: Array  # viewpoints that are not to be chosen again, (n, 2)
 
     def candidates(self) -> tuple[Array, Array]:
@@ -56,7 +56,7 @@ def best_coverage(situation: Situation) -> Array | None:
     """The viewpoint that shows the most unseen floor, surface and frontier for its distance."""
     points, costs = situation.candidates()
     unseen = situation.unseen_from(points)
-    useful = area_by_heading(unseen, situation.field_of_view).max(axis=1, initial=0) >= LEAST_AREA
+    useful = area_by_heading(unseen, situation.field_of_view).max(axis=1, initial=0) >= situation.least_area
     scores = np.where(useful, unseen.sum(axis=1) / (costs + _STOP_COST), 0)
     return points[scores.argmax()] if useful.any() else None
 
@@ -72,7 +72,7 @@ def best_frontier(situation: Situation) -> Array | None:
         near = np.flatnonzero(distances < situation.sight.reach / 2)
         near = near[in_line_of_sight(floor, points[near], middle)]
         views = area_by_heading(situation.unseen_from(points[near]), situation.field_of_view)
-        near = near[views.max(axis=1, initial=0) >= LEAST_AREA]
+        near = near[views.max(axis=1, initial=0) >= situation.least_area]
         if not len(near):
             continue
         nearest = near[distances[near].argmin()]

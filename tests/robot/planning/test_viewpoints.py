@@ -55,7 +55,9 @@ def test_each_strategy_sees_both_rooms_and_then_ends(name):
     stops = [np.array([1.0, 1.0])]
     while len(stops) < 15:
         seen = sight.seen_from(np.concatenate([all_round(*stop) for stop in stops]), FIELD)
-        situation = Situation(costmap, travel_costs(costmap, stops[-1]), ~seen, sight, FIELD, np.array(stops))
+        situation = Situation(
+            costmap, travel_costs(costmap, stops[-1]), ~seen, sight, FIELD, 0.6, np.array(stops)
+        )
         if (stop := STRATEGIES[name](situation)) is None:
             break
         stops.append(stop)
