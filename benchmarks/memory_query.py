@@ -1,7 +1,7 @@
 """How long a warm query takes in a memory of 100,000 keyframes. `python -m benchmarks.memory_query`
 
 The keyframes have random poses and vectors and share one tiny picture, since no query reads more than a few
-pictures. There are 500 objects in 50 rooms. Times are the CPU time of all threads, which a busy machine
+pictures. There are about 500 objects in 50 rooms. Times are the CPU time of all threads, which a busy machine
 distorts less than the clock. The time to embed the phrase is not included.
 """
 
@@ -59,8 +59,9 @@ def report(name: str, query: Callable[[], object]) -> None:
         started = time.process_time()
         query()
         times.append(1000 * (time.process_time() - started))
+    first, *warm = times
     print(
-        f"{name:44} first {times[0]:6.0f} ms, then median {statistics.median(times[1:]):5.1f}, most {max(times[1:]):5.1f}"
+        f"{name:40} first {first:5.0f} ms; warm: median {statistics.median(warm):.1f}, most {max(warm):.1f}"
     )
 
 

@@ -22,10 +22,12 @@ WORDS = {
 }  # fmt: skip
 COLOURS_SAID = {"beige": "beige|brown|white"}  # the robot has no word for beige
 # Things that no house has, though a detector might think so. Books and fruit are there, and not in the truth.
-ABSENT = ["cat", "dog", "bicycle", "backpack", "umbrella", "suitcase", "toaster", "hair dryer", "skateboard",
-          "pizza", "wine glass", "remote control", "phone", "clock", "scissors", "toothbrush", "bench", "horse",
-          "handbag", "tennis racket", "knife", "cake", "laptop", "person", "microwave", "teddy bear", "bathtub",
-          "washing machine", "bookcase", "wardrobe"]  # fmt: skip
+ABSENT = [
+    "cat", "dog", "bicycle", "backpack", "umbrella", "suitcase", "toaster", "hair dryer", "skateboard",
+    "pizza", "wine glass", "remote control", "phone", "clock", "scissors", "toothbrush", "bench", "horse",
+    "handbag", "tennis racket", "knife", "cake", "laptop", "person", "microwave", "teddy bear", "bathtub",
+    "washing machine", "bookcase", "wardrobe",
+]  # fmt: skip
 UNKNOWN = ["kettle", "piano", "guitar", "printer", "vacuum cleaner", "cable", "dishwasher", "wheelchair",
            "ladder", "coffee machine", "dog bed", "bottle opener", "fish tank", "ironing board"]  # fmt: skip
 

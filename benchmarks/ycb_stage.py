@@ -58,9 +58,9 @@ class YcbStage:
         for slot, name in zip(self.random.permutation(len(NAMES)), names, strict=False):
             out = Pose(yaw=first + slot * math.tau / len(NAMES)) @ Pose(0.25 * (len(names) > 1))
             body, half_turn = self._model.body(f"ycb {name}").mocapid[0], self.random.uniform(0, math.pi)
-            self._data.mocap_pos[body] = spot + (out.x, out.y, 0)
+            self._data.mocap_pos[body] = np.add(spot, (out.x, out.y, 0))
             self._data.mocap_quat[body] = (math.cos(half_turn), 0, 0, math.sin(half_turn))
-            centres[name] = spot + (out.x, out.y, self.heights[name] / 2)
+            centres[name] = np.add(spot, (out.x, out.y, self.heights[name] / 2))
         mujoco.mj_forward(self._model, self._data)
         return centres
 

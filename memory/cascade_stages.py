@@ -119,7 +119,7 @@ class VisionVerifier:
 
 
 class EmbeddingVerifier:
-    """A weaker check, for when there is no language model: the phrase must fit better than any common class."""
+    """For when there is no language model: the phrase must fit the crop better than any common class."""
 
     def __init__(self, embedder: TextImageEmbedder, rivals: Callable[[str], Sequence[str]]) -> None:
         self._embedder = embedder

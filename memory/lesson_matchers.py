@@ -1,4 +1,4 @@
-"""Tells whether a keyframe shows what was taught: a thing by its looks, a person by face, a place by its tag."""
+"""Finds what was taught in a keyframe: a thing by its looks, a person by face, a place by its tag."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ class ThingMatcher:
         return best
 
     def shows_gone(self, keyframe: Keyframe, known: KnownObject) -> bool:
-        """Whether its place is in plain view, with none of its colours. Depth alone misses so small a change."""
+        """Whether its place is in plain view and lacks its colours. Depth misses so small a change."""
         frame, box = keyframe.view.frame, box_in(keyframe, known)
         distance = transform(invert(keyframe.map_from_camera), known.position)[2]
         if box is None or frame.depth is None or distance > CLOSE or area(box) < LEAST_PIXELS:

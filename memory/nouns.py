@@ -1,8 +1,8 @@
-"""What people call things. Each table is keyed by a detector's label, or by the word that a label would be."""
+"""What people call things. The keys are detectors' labels."""
 
 # Other names for the very same thing.
 SYNONYMS = {
-    "person": "human, human being, someone, somebody, anyone, anybody, individual",
+    "person": "human, human being, someone, somebody, anyone, anybody, everyone, everybody, individual",
     "bicycle": "bike, cycle, pushbike",
     "car": "automobile",
     "motorcycle": "motorbike",
@@ -27,7 +27,7 @@ SYNONYMS = {
     "potted plant": "plant, pot plant, house plant, indoor plant, plant pot, flower pot, planter",
     "dining table": "dinner table",
     "toilet": "loo, lavatory, wc, commode, toilet bowl, toilet seat, water closet",
-    "tv": "television, telly, tv set, television set, tv screen, t v, flat screen, tv monitor, monitor, "
+    "tv": "television, telly, tv set, television set, tv screen, flat screen, tv monitor, monitor, "
     "computer monitor, screen, computer screen, display",
     "laptop": "notebook computer, laptop computer, macbook, chromebook",
     "mouse": "computer mouse",
@@ -42,8 +42,8 @@ SYNONYMS = {
     "clock": "wall clock",
     "vase": "flower vase",
     "scissors": "shears",
-    "teddy bear": "teddy, stuffed bear, toy bear, stuffed animal, stuffed toy, soft toy, cuddly toy, plushie, "
-    "plush toy",
+    "teddy bear": "teddy, stuffed bear, toy bear, stuffed animal, stuffed toy, soft toy, cuddly toy, "
+    "plushie, plush toy",
     "hair drier": "hair dryer, blow dryer",
     "toothbrush": "",
     "lamp": "light",
@@ -100,13 +100,13 @@ GROUPS = {
 
 # These end in a known noun, and are not that thing.
 FALSE_FRIENDS = (
-    "dog bed, cat bed, pet bed, flower bed, sun bed, wheel chair, high chair, push chair, egg plant, "
-    "power plant, egg cup, suction cup, hot water bottle, gas bottle, dish washer, pressure washer, "
-    "window washer, periodic table, time table, pool table, ironing table, fire screen, sun screen, "
-    "shower screen, head phone, ear phone, cable tie, zip tie, hair tie, heat sink, dutch oven, flash light, "
-    "torch light, tea light, ceiling light, tea bag, bean bag, bin bag, trash bag, garbage bag, plastic bag, "
+    "dog bed, cat bed, pet bed, flower bed, sun bed, wheelchair, high chair, pushchair, eggplant, "
+    "power plant, egg cup, suction cup, hot water bottle, gas bottle, dishwasher, pressure washer, "
+    "window washer, periodic table, timetable, pool table, ironing table, fire screen, sunscreen, "
+    "shower screen, headphone, earphone, cable tie, zip tie, hair tie, heat sink, dutch oven, flashlight, "
+    "torchlight, tea light, ceiling light, tea bag, beanbag, bin bag, trash bag, garbage bag, plastic bag, "
     "sleeping bag, magnifying glass, looking glass, piano keyboard, music keyboard, cotton ball, bird bath, "
-    "bread bin, baby monitor, mickey mouse, note book, soap dish, satellite dish, glasses, drain pipe"
+    "bread bin, baby monitor, mickey mouse, notebook, soap dish, satellite dish, glasses"
 )
 
 ANYTHING = {"thing", "object", "item", "one", "stuff", "something", "anything", "everything"}

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 from memory.nouns import ANYTHING, COLOUR_WORDS
 from memory.room_kinds import room_kind
@@ -58,7 +59,9 @@ _EMPTY = {
     "different",
     "own",
 }
-_AMOUNTS = re.compile(r"^.*\b(?:pairs?|pieces?|slices?|bunch(?:es)?|sets?|one|all|any|some|both|each) of ")
+_AMOUNTS = re.compile(
+    r"\b(?:pairs?|pieces?|slices?|bunch(?:es)?|sets?|one|all|any|some|both|each) of (?:the )?"
+)
 _TRAILING = re.compile(r"(?: (?:please|now|again|today|there|over there|in total|altogether|anywhere))+$")
 
 
@@ -112,10 +115,13 @@ def split_clauses(text: str, vocabulary: Vocabulary) -> tuple[str, list[Clause]]
     if vocabulary.meaning(text):
         return text, []
     text = re.sub(r" here$", " in here", re.sub(r" (?:in|over|around|near) here$", " here", text))
+    text = re.sub(
+        r"\b(nearest|closest|f[au]rthest) (?!to |from |away )(.+?) (to|from) ", r"\2 \1 \3 ", text, count=1
+    )
     marks = list(_CLAUSE.finditer(text))
     # In "the nearest chair" the word belongs to the noun after it.
     marks = [mark for mark in marks if not _only_articles(text[: mark.start()])]
-    for before, mark in zip(marks[:], marks[1:], strict=False):
+    for before, mark in list(pairwise(marks)):
         if _only_articles(text[before.end() : mark.start()]):
             marks.remove(mark)
     ends = [mark.start() for mark in marks] + [len(text)]
@@ -128,7 +134,8 @@ def split_clauses(text: str, vocabulary: Vocabulary) -> tuple[str, list[Clause]]
 
 def read_thing(head: str, vocabulary: Vocabulary) -> Thing:
     every = not _EVERY.isdisjoint(head.split())
-    words = _AMOUNTS.sub("", head).split()
+    one_of = re.search(r"\b(?:one|piece|pair) of ", head) is not None
+    words = _AMOUNTS.sub("", head, count=1).split()
     numbers = [int(word[1:]) for word in words if re.fullmatch(r"#[0-9]{1,15}", word)]
     words = [word for word in words if not word.startswith("#")] or ["thing" if numbers else head]
     while len(words) > 1 and words[0] in _ARTICLES | _EVERY:
@@ -152,7 +159,9 @@ def read_thing(head: str, vocabulary: Vocabulary) -> Thing:
         noun=meaning.noun,
         labels=meaning.labels,
         anything=anything,
-        plural=meaning.plural or every or meaning.noun == "everything",
+        plural=(meaning.plural and not one_of)
+        or every
+        or meaning.noun in ("everything", "everyone", "everybody"),
         number=numbers[0] if numbers else None,
         colours=tuple(COLOUR_WORDS[word] for word in modifiers if word in COLOUR_WORDS),
         extreme=next((EXTREME_OF[word] for word in modifiers if word in EXTREME_OF), None),

@@ -187,7 +187,7 @@ def _related(found: Selection, clause: Clause, landmarks: Selection) -> Selectio
     def reach(known: KnownObject) -> float:
         return min(relations.distance(known, landmark) for landmark in others(known))
 
-    found = _keep(found, lambda known: bool(others(known)))
+    found = _keep(found, lambda known: any(landmark.id != known.id for landmark in landmarks.objects))
     if clause.relation in ("nearest", "farthest"):
         ranked = sorted(found.objects, key=reach, reverse=clause.relation == "farthest")
         return replace(found, objects=tuple(ranked[: 3 if found.thing.plural else 1]))

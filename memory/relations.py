@@ -47,11 +47,10 @@ def distance(a: KnownObject, b: KnownObject) -> float:
 
 
 def gap(a: KnownObject, b: KnownObject) -> float:
-    return min(
-        distance_to(one.footprint, point)
-        for one, other in ((a, b), (b, a))
-        for point in (*other.footprint, other.position)
-    )
+    """The least distance between their outlines on the floor."""
+    if distance_to(a.footprint, b.position) == 0 or distance_to(b.footprint, a.position) == 0:
+        return 0.0
+    return min(_corner_to_edge(a.footprint, b.footprint), _corner_to_edge(b.footprint, a.footprint))
 
 
 def on_floor(known: KnownObject) -> bool:
@@ -88,7 +87,10 @@ def is_under(thing: KnownObject, cover: KnownObject) -> bool:
 
 def is_near(a: KnownObject, b: KnownObject) -> bool:
     # A metre away through a wall is not near.
-    return a.room == b.room and distance(a, b) < 5 and gap(a, b) <= NEAR
+    if a.room != b.room:
+        return False
+    apart = distance(a, b)
+    return apart <= NEAR or (apart <= NEAR + _radius(a) + _radius(b) and gap(a, b) <= NEAR)
 
 
 def is_between(thing: KnownObject, a: KnownObject, b: KnownObject) -> bool:
@@ -132,6 +134,17 @@ TESTS: dict[str, Callable[[KnownObject, KnownObject], bool]] = {
 def _stands(known: KnownObject) -> bool:
     # A recording's frame may have its zero anywhere, so a great height is not trusted to be one.
     return known.label in _STANDING and known.bottom < 1.0
+
+
+def _corner_to_edge(corners: Array, outline: Array) -> float:
+    edges, offsets = np.roll(outline, -1, axis=0) - outline, corners[:, None] - outline
+    along = ((offsets * edges).sum(axis=2) / ((edges**2).sum(axis=1) + 1e-12)).clip(0, 1)
+    return float(np.linalg.norm(offsets - along[..., None] * edges, axis=2).min())
+
+
+def _radius(known: KnownObject) -> float:
+    centre = known.position[:2].tolist()
+    return max(math.dist(corner, centre) for corner in known.footprint.tolist())
 
 
 def _over(thing: KnownObject, other: KnownObject) -> bool:

@@ -124,7 +124,7 @@ class Retriever:
         thing = found.selection.thing
         if self.vision and (found.glimpses or found.selection.unchecked):
             self._verify(found, self.vision, check)
-        # Every keyframe has been through the standard detector, and a language model is too dear to repeat that.
+        # The standard detector has seen every keyframe, and a language model is too dear to repeat that.
         if not found.objects and (self.models.can_detect or (self.vision and not self._detects(thing))):
             label = thing.labels[0] if len(thing.labels) == 1 else usual_name(thing.noun)
             for known in self.cascade.run(thing.said, label, check) if len(self._memory.keyframes) else ():

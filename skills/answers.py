@@ -20,8 +20,8 @@ MAX_PICTURES = 3
 
 
 def where_is(context: Context, target: str) -> Outcome:
-    if not context.retriever.lessons.named(target) and (place := _where_place_is(context, target)):
-        return place
+    if not context.retriever.lessons.named(target) and (answer := _where_place_is(context, target)):
+        return answer
     found = look_up(context, target)
     if not found.objects:
         return not_seen(context, found)
@@ -157,7 +157,7 @@ def _one(found: Recalled, known: KnownObject) -> str:
 def _noun(found: Recalled, known: KnownObject) -> str:
     """The user's own word for an object, where it is sure to fit."""
     thing = found.selection.thing
-    fits = thing.labels == (known.label,) and not (thing.narrower or known.name)
+    fits = thing.labels == (known.label,) and not (thing.narrower or known.name or known.label == "person")
     return wording.noun(thing.noun if fits else known.label)
 
 
@@ -167,7 +167,12 @@ def _tally(found: Recalled) -> str:
     if found.lesson:
         return wording.the_wanted(found)
     kind = wording.noun(found.objects[0].label if thing.narrower else thing.noun)
-    kind = "thing" if thing.anything or (plural(kind) == kind and len(thing.labels) > 1) else kind
+    kind = (
+        "thing"
+        if thing.anything or " to " in kind or (plural(kind) == kind and len(thing.labels) > 1)
+        else kind
+    )
+    kind = "person" if thing.labels == ("person",) else kind
     colours = [colour for colour in thing.colours if colour not in selection.unchecked]
     clauses = [str(clause) for clause in selection.clauses if str(clause) not in selection.unchecked]
     words = " ".join([wording.counted(len(found.objects), " ".join([*colours, kind])), *clauses])

@@ -15,6 +15,15 @@ MAX_PICTURES = 4
 
 
 def what_changed(context: Context, since: str | None = None) -> Outcome:
+    return changes_to(context, "things", since)
+
+
+def changes_to(context: Context, target: str, since: str | None) -> Outcome:
+    """`target` is a noun phrase, or a place such as "in the kitchen"."""
+    target = f"things {target}" if target.startswith(("in ", "on ", "near ")) else target
+    found = context.retriever.recall(target)
+    if not found.recognisable:
+        return Outcome(wording.cannot_recognise(found))
     memory = context.memory
     times = memory.keyframes.index().times
     start = start_of(since, datetime.now())
@@ -27,7 +36,12 @@ def what_changed(context: Context, since: str | None = None) -> Outcome:
     if times.max() < moment:
         last = wording.when(float(times.max()))
         return Outcome(f'I cannot say: I last looked {last}. Say "explore", and then ask again.')
-    changes = memory.objects.changes(moment)[::-1]
+    scene = context.retriever.scene()
+    changes = [
+        change
+        for change in reversed(memory.objects.changes(moment))
+        if scene.select(target, list(filter(None, (change.before, change.after)))).objects
+    ]
     if not changes:
         return Outcome(f"I have noticed no change{period}. I last looked {wording.when(float(times.max()))}.")
     others = memory.objects.all()

@@ -163,6 +163,18 @@ def room_with(context: Context, end: str, target: str) -> Outcome:
     return _dated(context, reply, tuple(known for known in found.objects if known.room in rooms))
 
 
+def more_of(context: Context, first: str, second: str) -> Outcome:
+    groups = [answers.look_up(context, phrase) for phrase in (first, second)]
+    if unknown := [found for found in groups if not found.recognisable]:
+        return answers.not_seen(context, unknown[0])
+    tallies = [
+        wording.counted(len(found.objects), wording.noun(found.selection.thing.said)) for found in groups
+    ]
+    return answers.about(
+        context, f"I have seen {' and '.join(tallies)}.", groups[0].objects + groups[1].objects
+    )
+
+
 def _each(context: Context, target: str, fact: Callable[[KnownObject], str], placed: bool = True) -> Outcome:
     found = answers.look_up(context, target)
     if not found.objects:

@@ -8,8 +8,6 @@ from skills import answers, wording
 from skills.context import Context
 from skills.outcome import Outcome
 
-COLOUR = "|".join(COLOUR_WORDS)
-
 
 def contents(context: Context, kind: str | None = None, place: str | None = None) -> Outcome:
     single = bool(place and place.startswith(("nearest", "closest", "farthest", "furthest")))
@@ -48,6 +46,8 @@ def holds(context: Context, subject: str, claim: str) -> Outcome:
     phrase = f"{claim} things" if claim in COLOUR_WORDS else f"{subject} {claim}"
     fitting = context.retriever.scene(answers.robot_pose(context)).select(phrase, found.objects)
     verdict = "No" if not fitting.objects else "I cannot be sure" if fitting.unchecked else "Yes"
+    if verdict == "Yes" and found.selection.thing.plural and len(fitting.objects) < len(found.objects):
+        verdict = f"Only {wording.number(len(fitting.objects))} of the {wording.number(len(found.objects))}"
     objects = fitting.objects or found.objects
     others = context.memory.objects.all()
     facts = [
@@ -58,6 +58,14 @@ def holds(context: Context, subject: str, claim: str) -> Outcome:
     said = f"{subject_said} is {'; another is '.join(facts)}"
     latest = wording.when(max(known.last_seen for known in objects))
     return answers.about(context, f"{verdict}. {wording.sentence(said)} I last looked {latest}.", objects)
+
+
+def taught(context: Context) -> Outcome:
+    lessons = context.retriever.lessons.all()
+    names = [
+        lesson.name if lesson.kind == "person" else wording.given_name(lesson.name) for lesson in lessons
+    ]
+    return Outcome(f"I have been taught {wording.joined(names) or 'nothing yet'}.")
 
 
 def _unseen_landmark(found: Recalled) -> Outcome | None:

@@ -39,8 +39,8 @@ def forget(context: Context, target: str) -> Outcome:
     gone = retriever.scene().select(target, memory.objects.gone()).objects
     if not (doomed := (*found.objects, *gone) if found.objects or gone else found.glimpses):
         if place:
-            return Outcome(f"{wording.sentence(wording.the_place(place.name))[:-1]} is named after what is in it, "
-                           "so there is no name to forget.", "declined")  # fmt: skip
+            reply = f"{wording.the_place(place.name)} is named after what is in it, so I cannot forget that"
+            return Outcome(wording.sentence(reply), "declined")
         return Outcome(
             f"I know nothing of {wording.a_wanted(found)}, so there is nothing to forget.", "failed"
         )
@@ -56,7 +56,7 @@ def forget(context: Context, target: str) -> Outcome:
     labels = {known.label for known in doomed}
     _wipe(context, doomed, [word for label in labels for word in _words_for(label)])
     return Outcome(
-        f"I have forgotten {said}, and erased the pictures. What is still there, I will see again."
+        f"I have forgotten {said}, and erased the pictures. If I see the same again, I will note it anew."
     )
 
 
@@ -74,7 +74,7 @@ def _forget_lesson(context: Context, lesson: Lesson) -> Outcome:
     short = " ".join(words[1:]) if words[0].lower() in ("my", "our", "the") else lesson.name
     _wipe(context, [], [lesson.name, short, *(words[:1] if lesson.kind == "person" else [])])
     said = lesson.name if lesson.kind == "person" else wording.given_name(lesson.name)
-    return Outcome(f"I have forgotten {said}, and erased the pictures.")
+    return Outcome(f"I have forgotten {said}{'' if lesson.kind == 'tag' else ', and erased the pictures'}.")
 
 
 def _appearances(context: Context, person: Lesson) -> list[tuple[int, Box]]:

@@ -60,6 +60,4 @@ def _parsed(text: str, now: datetime) -> datetime | None:
 
 
 def _refuse(text: str) -> datetime:
-    raise BadInput(
-        f'I do not know when "{text}" was; say, for instance, "since yesterday", "since 9:30" or "since 3 May".'
-    )
+    raise BadInput(f'I do not know when "{text}" was; try "since yesterday", "since 9:30" or "since 3 May".')

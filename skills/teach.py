@@ -1,6 +1,5 @@
 """Learns a thing or a face from the camera or from photos, and what an AprilTag stands for."""
 
-
 import numpy as np
 
 from memory.keyframe_contents import detected_in
@@ -99,7 +98,7 @@ def _thing_in_view(context: Context, name: str) -> Outcome:
     picture = Picture(to_jpeg(outlined(view.frame.colour, subject.box)), lesson.name, time=view.time)
     reply = (
         f"I have learnt {wording.given_name(lesson.name)}: the thing {wording.length(subject.size)} across, "
-        f"{wording.length(subject.distance)} from my camera. Another side of it would help me to know it again."
+        f"{wording.length(subject.distance)} from my camera. Show me another side too, if you can."
     )
     return Outcome(reply, objects=(known,) if known else (), pictures=(picture,))
 
@@ -131,7 +130,7 @@ def _face(context: Context, name: str, photos: list[Array]) -> Outcome:
             known = taught.name(
                 lesson, keyframe.id, Match(body_below(keyframe, found[0][1], people), 1.0, True)
             )
-    reply = f'I will know {lesson.name} by face. It is kept on this machine, until you say "forget {lesson.name}".'
+    reply = f'I will know {lesson.name} by face, on this machine alone, until you say "forget {lesson.name}".'
     reply += _left_out(len(photos) - len(found) if photos else 0, "I see no face")
     picture = Picture(to_jpeg(np.ascontiguousarray(examples[0].picture)), lesson.name)
     return Outcome(reply, objects=(known,) if known else (), pictures=(picture,))

@@ -91,14 +91,14 @@ def the_place(name: str) -> str:
 def whereabouts(known: KnownObject, others: Sequence[KnownObject] = ()) -> str:
     """ "on the table in the kitchen", or nothing if neither a support nor a room is known."""
     support = support_of(known, others)
-    parts = [support and f"on {the(support)}", known.room and f"in {the_place(known.room)}"]
+    parts = [f"on {the(support)}" if support else "", f"in {the_place(known.room)}" if known.room else ""]
     return " ".join(filter(None, parts))
 
 
 def located(known: KnownObject, others: Sequence[KnownObject] = (), robot: Pose | None = None) -> str:
     """ "on the table in the kitchen, 3.2 m from me, at (1.2, -0.4)"."""
     x, y = (round(float(value), 1) + 0.0 for value in known.position[:2])
-    away = robot and f"{length(robot.distance_to(known.position))} from me"
+    away = f"{length(robot.distance_to(known.position))} from me" if robot else ""
     return ", ".join(filter(None, [whereabouts(known, others), away, f"at ({x}, {y})"]))
 
 

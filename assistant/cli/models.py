@@ -19,7 +19,7 @@ def pull(
         str,
         typer.Argument(
             metavar="NAME",
-            help="standard, open-vocabulary (which is clip, grounding-dino and sam), one of those three, or yolo.",
+            help="standard, clip, grounding-dino, sam, open-vocabulary (those three) or yolo.",
         ),
     ],
     source: Annotated[

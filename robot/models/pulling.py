@@ -107,7 +107,7 @@ def _fetch(model: OptionalModel, name: str) -> None:
 
 
 def _find(source: Path, names: Sequence[str], files: Sequence[str], bare: bool = True) -> Path:
-    """The folder under `source` that holds a model: one named after it, or a hub cache's, or `source` itself."""
+    """The folder that holds a model: one named after it, a hub cache's, or `source` itself."""
     if not source.is_dir():
         raise BadInput(f"There is no folder {source}.")
     names = [name for name in names if "://" not in name]
@@ -142,5 +142,6 @@ def _writing(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise Unavailable(
-            f"Cannot keep a model in {folder} ({error.strerror}); make room, or set ERRAND_CACHE to another folder."
+            f"Cannot keep a model in {folder} ({error.strerror}); "
+            "make room, or set ERRAND_CACHE to another folder."
         ) from error

@@ -81,7 +81,7 @@ def _grab_cut(image: Array, within: Array, guess: Array) -> Array:
 
 
 def _unlike(image: Array, border: Array) -> Array:
-    """The pixels whose colour the border lacks. Brightness counts for little, since the middle is better lit."""
+    """The pixels whose colour the border lacks. Brightness counts little: the middle is better lit."""
     lab = _lab(image) * np.array([0.35, 1, 1], np.float32)
     samples = lab[border][:: max(int(border.sum()) // 60, 1)]
     return np.asarray(np.linalg.norm(lab[:, :, None] - samples, axis=3).min(axis=2) > 9)

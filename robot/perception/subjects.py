@@ -19,7 +19,7 @@ BACKGROUND = {"person", "dining table", "bed", "couch", "chair", "bench"}
 def subject_in_photo(
     photo: Array, detections: Sequence[Detection], labels: Collection[str]
 ) -> tuple[Array | None, str | None]:
-    """Its cut-out, and the detector's label for it. `labels` are those that the user's name for it suggests."""
+    """Its cut-out, and the detector's label for it. `labels` are those that its name suggests."""
     height, width = photo.shape[:2]
     found = [detection for detection in detections if detection.score >= LEAST_SCORE]
     named = [detection for detection in found if detection.label in labels]

@@ -69,9 +69,19 @@ def test_a_phrase_picks_out_its_objects(home, phrase, expected):
 
 @pytest.mark.parametrize(
     "phrase",
-    ["the toilet", "a cat", "the yellow cup", "the couch in the kitchen", "the cup on the bed", "the tv remote",
-     "the bottle near the toilet", "the bed in the garage", "a wine glass", "cup #999"],
-)  # fmt: skip
+    [
+        "the toilet",
+        "a cat",
+        "the yellow cup",
+        "the couch in the kitchen",
+        "the cup on the bed",
+        "the tv remote",
+        "the bottle near the toilet",
+        "the bed in the garage",
+        "a wine glass",
+        "cup #999",
+    ],
+)
 def test_what_is_absent_matches_nothing(home, phrase):
     recall = home[0].recall(phrase)
     assert recall.recognisable
@@ -80,9 +90,24 @@ def test_what_is_absent_matches_nothing(home, phrase):
 
 @pytest.mark.parametrize(
     "phrase",
-    ["the cable", "my hair", "a coach", "the pants", "the bad", "a cap", "the kettle", "the tv stand", "dog bed",
-     "a wheelchair", "an eggplant", "the bottle opener", "a cupboard", "the table cloth", "a picture of a cat"],
-)  # fmt: skip
+    [
+        "the cable",
+        "my hair",
+        "a coach",
+        "the pants",
+        "the bad",
+        "a cap",
+        "the kettle",
+        "the tv stand",
+        "dog bed",
+        "a wheelchair",
+        "an eggplant",
+        "the bottle opener",
+        "a cupboard",
+        "the table cloth",
+        "a picture of a cat",
+    ],
+)
 def test_a_related_or_similar_word_is_not_taken_for_a_known_thing(home, phrase):
     recall = home[0].recall(phrase)
     assert not recall.recognisable

@@ -6,6 +6,7 @@ import pytest
 from robot.errors import BadInput
 from skills.answers import where_is
 from skills.changes import what_changed
+from skills.describe import describe
 from skills.periods import start_of
 from tests.support.furnished import add_object, context_for, furnish
 
@@ -15,14 +16,26 @@ NOW = datetime(2025, 5, 15, 14, 30)  # a Thursday
 @pytest.mark.parametrize(
     ("words", "start"),
     [
-        ("yesterday", "05-14 00:00"), ("Since Yesterday?", "05-14 00:00"), ("today", "05-15 00:00"),
-        ("this morning", "05-15 05:00"), ("last night", "05-14 18:00"), ("dinner", "05-14 18:00"),
-        ("an hour ago", "05-15 13:30"), ("in the last two hours", "05-15 12:30"), ("last week", "05-08 14:30"),
-        ("the past half hour", "05-15 14:00"), ("a couple of days ago", "05-13 14:30"), ("monday", "05-12 00:00"),
-        ("9:30", "05-15 09:30"), ("6 pm", "05-14 18:00"), ("3 May", "05-03 00:00"), ("2025-05-01", "05-01 00:00"),
-        ("I left", "05-14 14:30"), (None, "05-14 14:30"),
+        ("yesterday", "05-14 00:00"),
+        ("Since Yesterday?", "05-14 00:00"),
+        ("today", "05-15 00:00"),
+        ("this morning", "05-15 05:00"),
+        ("last night", "05-14 18:00"),
+        ("dinner", "05-14 18:00"),
+        ("an hour ago", "05-15 13:30"),
+        ("in the last two hours", "05-15 12:30"),
+        ("last week", "05-08 14:30"),
+        ("the past half hour", "05-15 14:00"),
+        ("a couple of days ago", "05-13 14:30"),
+        ("monday", "05-12 00:00"),
+        ("9:30", "05-15 09:30"),
+        ("6 pm", "05-14 18:00"),
+        ("3 May", "05-03 00:00"),
+        ("2025-05-01", "05-01 00:00"),
+        ("I left", "05-14 14:30"),
+        (None, "05-14 14:30"),
     ],
-)  # fmt: skip
+)
 def test_a_period_starts_when_people_mean(words, start):
     assert f"{start_of(words, NOW):%m-%d %H:%M}" == start
 
@@ -54,6 +67,21 @@ def test_moved_new_and_gone_are_told_with_pictures(changed):
     assert "The grey laptop that was on the table in the kitchen, at (2.5, 2.4) is gone" in outcome.reply
     assert {known.label for known in outcome.objects} == {"backpack", "cat", "laptop"}
     assert len(outcome.pictures) == 3
+
+
+@pytest.mark.parametrize(
+    ("question", "labels"),
+    [
+        ("what changed in the bedroom since yesterday?", {"cat"}),
+        ("what has changed in the kitchen", {"laptop", "backpack"}),
+        ("has my rucksack been moved since last week", {"backpack"}),
+        ("did anyone move the couch", set()),
+    ],
+)
+def test_changes_can_be_asked_for_by_place_or_thing(changed, question, labels):
+    outcome = describe(changed, question)
+    assert outcome.reply.startswith("I have noticed")
+    assert {known.label for known in outcome.objects} == labels
 
 
 def test_no_change_is_claimed_for_a_time_in_which_it_has_not_looked(changed):

@@ -29,7 +29,8 @@ def home(tmp_path_factory):
 def test_an_answer_has_its_place_time_and_marked_picture(home):
     outcome = where_is(home[0], "the red mug")
     assert outcome.reply == (
-        "The red mug is on the table in the kitchen, 1.9 m from me, at (2.2, 2.5). I last saw it five minutes ago."
+        "The red mug is on the table in the kitchen, 1.9 m from me, at (2.2, 2.5). "
+        "I last saw it five minutes ago."
     )
     (picture,) = outcome.pictures
     assert picture.time == pytest.approx(time.time() - 300, abs=60)
@@ -92,6 +93,16 @@ def test_not_seen_is_a_good_answer_and_claims_nothing(home, skill, target, reply
         ("is the couch red", "No. The couch is blue.", ["couch"]),
         ("is the bed in the kitchen", "No. The bed is in the bedroom", ["bed"]),
         ("does the kitchen have a fridge", "Yes.", ["fridge"]),
+        ("which of the plants is taller", "in the living room", ["lounge plant"]),
+        ("what is the closest chair to the fridge", "in the kitchen", ["north chair"]),
+        ("what's the largest piece of furniture", "The bed", ["bed"]),
+        ("what's sitting on the couch", "a teddy bear", ["teddy"]),
+        ("what red things have you seen", "a cup", ["red cup"]),
+        ("are there more chairs than cups", "three chairs and two cups", None),
+        ("are the chairs brown", "Only two of the three.", None),
+        ("is the couch blue or red", "The couch is blue.", ["couch"]),
+        ("does the bedroom have a TV", "No, I have not seen a TV in the bedroom.", []),
+        ("is there something to drink in the kitchen", "three things in the kitchen", None),
         ("where is the kitchen", "It holds two chairs", []),
         ("what do you see", "When I last looked, five minutes ago, I saw", None),
     ],

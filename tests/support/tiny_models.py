@@ -1,4 +1,4 @@
-"""The open-vocabulary libraries' own classes with tiny random weights, saved as their publishers save them."""
+"""The open-vocabulary libraries' own classes with tiny random weights, in their publishers' formats."""
 
 import json
 from importlib.util import find_spec
