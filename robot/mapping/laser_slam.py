@@ -84,7 +84,7 @@ class LaserSlam:
                     match = submap.refine(sweep.surface, wider[0].pose, trust=LOOSE)
         if not alike(match.pose, ordinary.pose, 0.15, 0.1) or match.fit < 0.5 * self._usual_fit:
             self._estimate.slack = SLACK  # if this was a mistake, a loop should bend the graph here
-        if self._may_stray and match.fit < 0.75 * self._usual_fit and self._contradicts(sweep, match):
+        if self._may_stray and match.fit < 0.85 * self._usual_fit and self._contradicts(sweep, match):
             self.doubts += 1
             return match.fit
         self.doubts = 0
@@ -111,8 +111,10 @@ class LaserSlam:
 
     def _contradicts(self, sweep: Sweep, match: Match) -> bool:
         """People and new things cut beams short. Only a wrong pose sends many of them through walls."""
-        beams = agreement(self._atlas.structure(), [sweep.moved(match.pose)])
-        return beams.impossible > 0.2 * beams.total or beams.confirmed < 0.3 * beams.total
+        self._atlas.redraw()
+        beams = agreement(self._atlas.laser.around(match.pose.xy, FARTHEST), [sweep.moved(match.pose)])
+        unexplained = 2 * beams.impossible + beams.short
+        return unexplained > (0.3 if beams.impossible > 0.05 * beams.total else 0.6) * beams.total
 
     def _settle(self, sweep: Sweep, fit: float, turn: float, pose_is_known: bool) -> None:
         """Hang on an anchor that saw what the laser sees now, or else make one."""
