@@ -24,6 +24,7 @@ class SimulatorSettings(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     sensors: Literal["laser", "rgbd", "stereo"] = "laser"
+    arm: bool = True
     faults: bool = False
     speed: float | None = Field(None, ge=0.1, le=100)  # times real time; None is as fast as it can
 

@@ -89,6 +89,7 @@ class Errand:
         return Simulator(
             self._world,
             sensors=self.settings.sim.sensors,
+            arm=self.settings.sim.arm,
             faults=Faults.typical() if self.settings.sim.faults else Faults(),
             state=saved["state"] if saved else None,
         )

@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from memory import carrying
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose, transform, wrap
+from robot.manipulation.own_body import without_own_body
 from robot.perception.rgbd import to_rgbd
 from robot.planning.braking import braked
 from robot.planning.follower import turn_towards
 from robot.protocol import Robot, Velocity
 from skills.context import Task
+from skills.holding import EMPTY, Dropped, the_load
 
 if TYPE_CHECKING:
     from memory.home import Memory
@@ -29,6 +32,7 @@ LEVEL_GAZE = math.radians(-15)  # takes in the floor a metre ahead, and the top 
 FLOOR_GAZE = math.radians(-50)
 _AIMED = math.radians(2)
 _LOWEST_OBSTACLE = 0.08
+_TUCKED = 0.04  # metres or radians
 _SAVE_EVERY = 10.0  # seconds
 
 
@@ -48,6 +52,8 @@ class Body:
         self.spec = robot.spec
         self.head = robot.head
         self.arm = robot.arm
+        self.arm_is_out = False  # the map is then spared the sensors, which would show it the arm
+        self.held = carrying.held(memory)
         self.live = live
         self.task = Task()
         self.travelled = 0.0
@@ -74,6 +80,10 @@ class Body:
         return self._speed > 0
 
     @property
+    def frame(self) -> Frame:
+        return self._latest_frame()
+
+    @property
     def field_of_view(self) -> float:
         intrinsics = self._latest_frame().intrinsics
         return 2 * math.atan(intrinsics.width / 2 / intrinsics.fx)
@@ -94,6 +104,7 @@ class Body:
         self._sense(camera=False)
         start, was_lost = self.pose, self.lost
         try:
+            self.mind_the_arm()
             yield
         finally:
             self.live.route = None
@@ -114,7 +125,39 @@ class Body:
         self._sense(camera=False)
         if self.clock - self._saved_at > _SAVE_EVERY:
             self.save()
+        self.check_the_grip()
         return sent
+
+    def wait(self) -> None:
+        """Let one control period pass at a standstill. This cannot be cancelled."""
+        self._robot.drive(Velocity())
+        self._robot.step()
+        self._sense(camera=False)
+
+    def check_the_grip(self) -> None:
+        if (load := self.held) and self.arm and self.arm.opening() <= EMPTY:
+            name = the_load(self._memory)
+            self.note_held(None)
+            raise Dropped(f"I dropped {name} near ({self.pose.x:.1f}, {self.pose.y:.1f}).", load)
+
+    def note_held(self, held: carrying.Held | None) -> None:
+        with self._memory.store.transaction():
+            carrying.note_held(self._memory, held)
+            self.save()
+        self.held = held
+
+    def mind_the_arm(self) -> None:
+        """Before driving, know whether the hand is full, and have the arm tucked in."""
+        if self.held and (self.arm is None or self.arm.opening() <= EMPTY):
+            self.task.report(f"I am no longer holding {the_load(self._memory)}.")
+            self.note_held(None)
+        if self.arm is None:
+            return
+        tucked = self.held.joints if self.held else self.arm.spec.stowed
+        if np.abs(np.subtract(self.arm.positions(), tucked)).max() > _TUCKED:
+            from skills.arm import Manipulator
+
+            Manipulator(self).tuck_in(self.held)
 
     def halt(self) -> None:
         """Come to rest. This cannot be cancelled."""
@@ -193,10 +236,13 @@ class Body:
         self.study(view)
         return view
 
-    def look_at(self, point: Array) -> View:
+    def aim_at(self, point: Array) -> None:
         height = self._latest_frame().base_from_camera[2, 3]
         tilt = math.atan2(point[2] - height, self.pose.distance_to(point))
         self.aim(self.pose.yaw + self.pose.bearing_to(point), min(tilt, 0.0))
+
+    def look_at(self, point: Array) -> View:
+        self.aim_at(point)
         return self.look()
 
     def update_rooms(self) -> None:
@@ -216,9 +262,12 @@ class Body:
     def _sense(self, *, camera: bool) -> None:
         observation = self._robot.observe(camera=camera)
         if observation.frame is not None:
-            observation = replace(observation, frame=to_rgbd(observation.frame))
-            self.live.frame = self._frame = observation.frame
-        self._mapper.update(observation)
+            self.live.frame = self._frame = to_rgbd(observation.frame)
+            if self.arm:
+                extent = max(self.spec.radius, self.held.extent + 0.02 if self.held else 0.0)
+                self._frame = without_own_body(self._frame, extent, self.spec.height)
+            observation = replace(observation, frame=self._frame)
+        self._mapper.update(replace(observation, scan=None, frame=None) if self.arm_is_out else observation)
         self.clock: float = observation.stamp
         self.odometry: Pose = observation.odometry or self.pose
         if observation.scan is not None:

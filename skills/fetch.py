@@ -1,19 +1,148 @@
-"""Fetching, for a robot with no arm."""
+"""The errand from end to end: note where the user is, find, take, carry and put down."""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from memory import carrying
+from memory.retrieval import Recalled
+from robot.errors import Cancelled, TaskFailed, TimedOut
+from robot.geometry import Pose
+from robot.perception.kinds import kind
+from skills import wording
+from skills.bearings import find_bearings
+from skills.choices import which_one
 from skills.context import Context
-from skills.outcome import Outcome
+from skills.deliver import deliver
+from skills.destinations import Destination, destination_for
+from skills.fetch_search import find_and_take, take_again
+from skills.grasp import LIVING, NEVER_THE_LIVING
+from skills.holding import Dropped, the_load
+from skills.outcome import Outcome, Status
+
+MOST_DROPS = 2
+_ANY_ONE = re.compile(r"(an?|any|some|another)\b", re.IGNORECASE)
 
 
 def fetch(context: Context, thing: str, source: str | None, destination: str | None) -> Outcome:
-    return pick_up(context, thing, source)
+    body = context.require_body()
+    phrase = f"{thing} from {source}" if source else thing
+    in_hand = _is_in_hand(context, thing)
+    if not in_hand and (refusal := _refusal(context, thing, phrase)):
+        return refusal
+    labels = (body.held.label,) if body.held else _labels(context.retriever.recall(phrase))
+    goal = destination_for(context, destination, labels)
+    return _saying_what_is_held(context, lambda: _run(context, None if in_hand else phrase, goal))
 
 
 def pick_up(context: Context, thing: str, source: str | None) -> Outcome:
-    context.require_body()
-    return Outcome(
-        f'I have no arm to pick things up with. I can lead you there: say "go to {thing}".', "declined"
-    )
+    phrase = f"{thing} from {source}" if source else thing
+    if _is_in_hand(context, thing):
+        return Outcome(f"I am already holding {the_load(context.memory)}.")
+    if refusal := _refusal(context, thing, phrase):
+        return refusal
+
+    return _saying_what_is_held(context, lambda: _run(context, phrase, None))
 
 
 def put_down(context: Context, destination: str | None) -> Outcome:
-    return Outcome("I am not holding anything.", "failed")
+    if (held := carrying.held(context.memory)) is None:
+        return Outcome("I am not holding anything.", "failed")
+    context.require_body()
+    goal = destination_for(context, destination, (held.label,))
+    return _saying_what_is_held(context, lambda: _run(context, None, goal))
+
+
+def _run(context: Context, phrase: str | None, goal: Destination | None) -> Outcome:
+    """With no phrase the thing is in the hand already, and with no goal it stays there."""
+    body = context.require_body()
+    find_bearings(body)
+    asked_from = body.pose
+    fallen: Dropped | None = None
+    for _ in range(MOST_DROPS + 1):
+        try:
+            if fallen:
+                body.task.report(f"{fallen} I am going back for it.")
+                if not take_again(context, fallen.load):
+                    raise TaskFailed(f"{fallen} I looked for it, but cannot see it.")
+            elif phrase:
+                find_and_take(context, phrase)
+            return _finish(context, goal, asked_from, fetched=phrase is not None)
+        except Dropped as error:
+            fallen = error
+    raise TaskFailed(f"{fallen} It keeps slipping, so I have left it there.")
+
+
+def _finish(context: Context, goal: Destination | None, asked_from: Pose, *, fetched: bool) -> Outcome:
+    held, name = context.require_body().held, the_load(context.memory)
+    assert held is not None
+    if goal is None:
+        known = carrying.held_object(context.memory)
+        return Outcome(f"I am holding {name}.", objects=(known,) if known else ())
+    where = deliver(context, goal, asked_from)
+    known = context.memory.objects.get(held.object_id)
+    picture = context.memory.objects.picture(held.object_id)
+    reply = (
+        f"Here is {name}, {where} next to you."
+        if fetched and goal.kind == "user"
+        else f"I put {name} {where}."
+    )
+    return Outcome(reply, objects=(known,) if known else (), pictures=(picture,) if picture else ())
+
+
+def _saying_what_is_held(context: Context, work: Callable[[], Outcome]) -> Outcome:
+    try:
+        return work()
+    except (TaskFailed, Cancelled) as error:
+        if (load := the_load(context.memory)) is None:
+            raise
+        status: Status = (
+            "cancelled"
+            if isinstance(error, Cancelled)
+            else "timed_out"
+            if isinstance(error, TimedOut)
+            else "failed"
+        )
+        return Outcome(f'{error} I am still holding {load}; say "put it down" if I should not.', status)
+
+
+def _is_in_hand(context: Context, thing: str) -> bool:
+    if (known := carrying.held_object(context.memory)) is None:
+        return False
+    scene = context.retriever.scene()
+    return thing.lower() == "it" or bool(scene.select(thing, [known]).objects)
+
+
+def _refusal(context: Context, thing: str, phrase: str) -> Outcome | None:
+    """All that can be said without moving."""
+    body = context.require_body()
+    recall = context.retriever.search(phrase, body.task.check, body.pose)
+    labels = _labels(recall)
+    if labels and LIVING.issuperset(labels):
+        return Outcome(NEVER_THE_LIVING, "declined")
+    if body.arm is None:
+        return Outcome(
+            f'I have no arm to pick things up with. I can lead you there: say "go to {thing}".', "declined"
+        )
+    if load := the_load(context.memory):
+        return Outcome(f'My gripper is full: I am holding {load}. Say "put it down" first.', "declined")
+    if labels and all(kind(label).width[0] > 1.5 * body.arm.spec.max_opening for label in labels):
+        opening = wording.length(body.arm.spec.max_opening)
+        return Outcome(
+            wording.sentence(
+                f"{wording.the_wanted(recall)} is too big for my gripper, which opens {opening}"
+            ),
+            "declined",
+        )
+    if not recall.recognisable:
+        return Outcome(wording.cannot_recognise(recall), "failed")
+    if len({(known.colour, known.room) for known in recall.objects}) > 1 and not _ANY_ONE.match(thing):
+        return which_one(context, recall.objects)
+    return None
+
+
+def _labels(recall: Recalled) -> tuple[str, ...]:
+    if recall.lesson:
+        return (recall.lesson.label,)
+    return recall.labels or tuple({known.label: None for known in recall.objects})

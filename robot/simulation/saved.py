@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, ValidationError
 
 from robot.errors import BadInput
+from robot.simulation.arm_model import JOINTS
 from robot.simulation.catalogue import MODELS
 
 Triple = tuple[float, float, float]
@@ -20,6 +21,14 @@ class SavedItem(BaseModel):
     on: str | None
 
 
+class SavedArm(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    joints: tuple[float, ...] = Field(min_length=len(JOINTS), max_length=len(JOINTS))
+    opening: float = Field(ge=0, le=0.2)
+    grip: float  # the opening that was asked for
+
+
 class Saved(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -29,6 +38,7 @@ class Saved(BaseModel):
     robot: Triple = (0, 0, 0)
     odometry: Triple = (0, 0, 0)
     head: tuple[float, float] = (0, 0)
+    arm: SavedArm | None = None  # None while it is stowed and empty
     items: list[SavedItem] | None = None  # None until objects are moved, removed or added
     # The position and quaternion of each free body that has left its place.
     loose: dict[str, tuple[float, float, float, float, float, float, float]] = {}

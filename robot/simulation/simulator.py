@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, astuple, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from robot.mapping.floor_map import FloorMap
 from robot.protocol import RobotSpec, Velocity
 from robot.sensors import Frame, Observation
 from robot.simulation import chassis, editing, truth
+from robot.simulation.arm import SimulatedArm
 from robot.simulation.building import build_scene
 from robot.simulation.camera import LENS, take_frame
 from robot.simulation.chassis import PERIOD, Chassis, add_chassis
@@ -25,6 +26,7 @@ from robot.simulation.laser import Laser
 from robot.simulation.odometry import Wheels
 from robot.simulation.rendering import Renderer
 from robot.simulation.saved import Saved, SavedItem, read_saved
+from robot.simulation.scene import Thing
 from robot.simulation.worlds import home_named
 
 SENSORS = ("laser", "rgbd", "stereo")
@@ -39,6 +41,7 @@ class Simulator:
         world: str = "apartment",
         *,
         sensors: str = "laser",
+        arm: bool = True,
         faults: Faults = NO_FAULTS,
         seed: int = 0,
         state: dict[str, Any] | None = None,
@@ -61,7 +64,8 @@ class Simulator:
             has_laser=sensors == "laser",
         )
         self.head = PanTiltHead(*saved.head)
-        self.arm = None
+        self.arm = SimulatedArm(saved.arm) if arm else None
+        self._props: list[tuple[Thing, Callable[[mujoco.MjSpec], None]]] = []
         self._wheels = Wheels(seed, faults.wheel_slip)
         self._tick, self._odometry, self._run_start = saved.tick, Pose(*saved.odometry), Pose(*saved.robot)
         self._command = Velocity()
@@ -117,6 +121,7 @@ class Simulator:
             robot=astuple(self.true_pose),
             odometry=astuple(self._odometry),
             head=self.head.angles(),
+            arm=self.arm.saved() if self.arm else None,
             items=items if self._edited else None,
             loose=self._displaced(),
         ).model_dump(mode="json")
@@ -135,6 +140,7 @@ class Simulator:
             "run_start": asdict(self._run_start),
             "path_length": self._path_length,
             "collisions": self._collisions,
+            "holding": self.arm.holding() if self.arm else None,
             "objects": truth.true_objects(self._scene, self._model, self._data),
             "rooms": [
                 {"name": name, "polygon": np.round(ring, 4).tolist()} for name, ring in self._scene.rooms
@@ -168,6 +174,11 @@ class Simulator:
         self._refurnish(editing.added(self._home.items, label, position, yaw, colour))
         return self._home.items[-1].name
 
+    def add_prop(self, thing: Thing, build: Callable[[mujoco.MjSpec], None]) -> None:
+        """For what the catalogue lacks: `build` adds a body called `thing.name`. A restart loses it."""
+        self._props.append((thing, build))
+        self._build(self.true_pose, self._displaced())
+
     def _refurnish(self, items: list[Item], put_down: str | None = None) -> None:
         untouched = {item.name for item in items if item in self._home.items} - {put_down}
         loose = {name: place for name, place in self._displaced().items() if name in untouched}
@@ -177,13 +188,16 @@ class Simulator:
     def _build(self, pose: Pose, loose: dict[str, Any]) -> None:
         self._drop_renderer()
         self._scene = build_scene(self._home)
-        add_chassis(self._scene.spec)
+        for thing, build in self._props:
+            build(self._scene.spec)
+            self._scene.things.append(thing)
+        add_chassis(self._scene.spec, with_arm=self.arm is not None)
         self._model = self._scene.spec.compile()
         self._data = mujoco.MjData(self._model)
         for joint in self._free_joints():
             if joint.name in loose:
                 self._data.joint(joint.name).qpos = loose[joint.name]
-        self._chassis: Chassis = Chassis(self._model, self._data)
+        self._chassis: Chassis = Chassis(self._model, self._data, self.arm)
         self.place_robot(pose)
         self._laser = Laser(self._model, self._data) if self.spec.has_laser else None
 

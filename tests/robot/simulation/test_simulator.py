@@ -1,6 +1,7 @@
 import gc
 import json
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -118,8 +119,9 @@ def test_odometry_does_not_notice_a_kidnap():
     simulator = Simulator()
     simulator.place_robot(Pose(2.5, 0, 1))
     simulator.step()
-    assert (simulator.true_pose, simulator.observe().odometry) == (Pose(2.5, 0, 1), Pose())
-    assert simulator.truth()["path_length"] == 0
+    assert astuple(simulator.true_pose) == pytest.approx((2.5, 0, 1))
+    assert astuple(simulator.observe().odometry) == pytest.approx((0, 0, 0), abs=1e-6)
+    assert simulator.truth()["path_length"] < 1e-6
 
 
 def test_the_world_resumes_as_it_was_left():

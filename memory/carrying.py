@@ -1,0 +1,65 @@
+"""What the robot holds. While it does, the object is in no place, and afterwards it is where it was put."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+from robot.geometry import Array, Pose
+
+if TYPE_CHECKING:
+    from memory.home import Memory
+    from memory.known import KnownObject
+    from robot.sensors import View
+
+_NOTE = "holding"
+
+
+@dataclass(frozen=True)
+class Held:
+    object_id: int
+    label: str
+    width: float  # between the fingers
+    tool_from_load: list[list[float]]  # the centre of its box, which was upright when it was taken
+    half_size: list[float]
+    joints: list[float]  # the arm's positions for carrying it
+    extent: float  # how far arm and load then reach from the base's axis
+
+
+def held(memory: Memory) -> Held | None:
+    note = memory.notes.get(_NOTE)
+    return Held(**note) if note else None
+
+
+def held_object(memory: Memory) -> KnownObject | None:
+    """As it was last seen. None also if it has been forgotten meanwhile."""
+    load = held(memory)
+    return load and next((known for known in memory.objects.gone() if known.id == load.object_id), None)
+
+
+def note_held(memory: Memory, load: Held | None) -> None:
+    with memory.store.transaction():
+        memory.notes.put(_NOTE, load and asdict(load))
+        if load and (track := memory.objects.tracks().get(load.object_id)):
+            track.gone_at = track.last_seen = time.time()
+            memory.objects.save(track)
+
+
+def note_placed(memory: Memory, object_id: int, view: View, centre: Array) -> None:
+    """It now stands at `centre` on the map. Its earlier views turn with it, as if taken from this side."""
+    with memory.store.transaction():
+        if (track := memory.objects.tracks().get(object_id)) is None:
+            return
+        map_from_anchor = memory.anchors.pose(view.anchor)
+        now, then = (
+            (map_from_anchor @ view.anchor_from_camera)[:3, 3] - centre,
+            track.seen_from - track.position,
+        )
+        shift = Pose(yaw=math.atan2(now[1], now[0]) - math.atan2(then[1], then[0])).matrix()
+        shift[:3, 3] = centre - shift[:3, :3] @ track.position
+        track = track.carried(shift @ track.map_from_anchor)
+        track.anchor, track.map_from_anchor = int(view.anchor), map_from_anchor
+        track.last_seen, track.gone_at, track.vacancy, track.picture_quality = view.time, None, 0.0, 0.0
+        memory.objects.save(track)

@@ -1,0 +1,11 @@
+"""Why a thing cannot be taken or placed. A message ends a sentence like "I cannot pick it up: ..."."""
+
+from robot.errors import TaskFailed
+
+
+class TryElsewhere(TaskFailed):
+    """It may work on another try, or from another side."""
+
+
+class Hopeless(TaskFailed):
+    """No other try would help."""

@@ -1,0 +1,117 @@
+"""Sweeps the gripper around a thing's points, for the narrowest hold with the most room for the fingers."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from robot.geometry import Array, invert, transform
+from robot.manipulation import hand
+from robot.manipulation.clouds import Target
+from robot.manipulation.failures import Hopeless, TryElsewhere
+from robot.protocol import ArmSpec
+
+TALL = 0.14
+TIP_GAP = 0.008  # kept above the support
+LEAST_PLAY = 0.008  # between each open finger and the thing
+ENOUGH_PLAY = 0.03
+_TURNS = np.radians(np.arange(-90, 90, 10))
+_SIDE_TURNS = np.radians([0, 20, -20, 40, -40, 60, -60])
+
+
+@dataclass(frozen=True)
+class Grasp:
+    base_from_tool: Array
+    width: float
+    play: float  # between each open finger and the thing
+
+    @property
+    def opening(self) -> float:
+        return self.width + 2 * self.play
+
+    @property
+    def cost(self) -> float:
+        return self.width + 2 * (ENOUGH_PLAY - min(self.play, ENOUGH_PLAY))
+
+
+def plan_grasps(target: Target, around: Array, spec: ArmSpec) -> list[Grasp]:
+    """Best first: from the side for a tall thing, from above for a low one, and by the rim for a wide one."""
+    middle = target.middle()
+    facing = math.atan2(middle[1], middle[0])
+    around = around[np.linalg.norm(around[:, :2] - middle, axis=1) < 0.35]
+    around = np.concatenate([target.points, around[around[:, 2] > target.support + 0.012]])
+    waist = (*middle, target.support + max(0.45 * target.height, min(0.08, 0.7 * target.height)))
+    from_above = [hand.pointing(facing + turn, hand.FROM_ABOVE, waist) for turn in _TURNS]
+    level, aslant = (
+        [hand.pointing(facing + turn, dip, waist) for turn in _SIDE_TURNS]
+        for dip in (hand.FROM_THE_SIDE, hand.ASLANT)
+    )
+    styles = [level, aslant, from_above] if target.height > TALL else [from_above, aslant]
+    holds = [[hold for pose in style for hold in _whole(pose, target, spec)] for style in styles]
+    if not any(holds):  # a rim is a last resort, since what looks hollow may be full
+        holds = [[hold for pose in from_above for hold in _rims(pose, target, spec)]]
+    if not any(holds):
+        raise Hopeless(
+            f"it is {200 * target.box().half[:2].min():.0f} cm wide, "
+            f"and my gripper opens only {100 * spec.max_opening:.0f} cm"
+        )
+    grasps: list[Grasp] = []
+    for style in holds:
+        fitting = [grasp for pose, width in style if (grasp := _with_room(pose, width, around, spec))]
+        grasps += sorted(fitting, key=lambda grasp: grasp.cost + _doubt(grasp, facing))[:5]
+    if not grasps:
+        raise TryElsewhere("there is no room for my fingers around it")
+    return grasps
+
+
+def _doubt(grasp: Grasp, facing: float) -> float:
+    """The far side was not seen, so a width along the line of sight may be more than it seems."""
+    return 0.015 * abs(float(grasp.base_from_tool[:2, 1] @ (math.cos(facing), math.sin(facing))))
+
+
+def _slice(pose: Array, points: Array) -> Array:
+    """The points in the plane of the fingers, in the tool frame."""
+    local = transform(invert(pose), points)
+    return np.asarray(local[np.abs(local[:, 2]) < hand.FINGER_WIDTH / 2])
+
+
+def _whole(pose: Array, target: Target, spec: ArmSpec) -> Iterator[tuple[Array, float]]:
+    local = _slice(pose, target.points)
+    if len(local) < 8:
+        return
+    pose = _advanced(pose, local[:, 0].min() + 0.6 * spec.finger_length, target)
+    across = _slice(pose, target.points)
+    across = across[across[:, 0] < hand.TIP + 0.005, 1]
+    if len(across) >= 8 and np.ptp(across) <= spec.max_opening - 2 * LEAST_PLAY:
+        yield hand.shifted(pose, pose[:3, 1] * (across.min() + across.max()) / 2), float(np.ptp(across))
+
+
+def _rims(pose: Array, target: Target, spec: ArmSpec) -> Iterator[tuple[Array, float]]:
+    local = _slice(pose, target.points)
+    for side in (1, -1):
+        half = local[side * local[:, 1] > 0]
+        if len(half) < 8:
+            continue
+        tip = half[:, 0].min() + min(0.03, 0.55 * target.height)
+        across = half[half[:, 0] < tip, 1]
+        if np.ptp(across) < 0.4 * spec.max_opening and np.abs(across).min() > 0.02:
+            over_rim = hand.shifted(pose, pose[:3, 1] * (across.min() + across.max()) / 2)
+            yield _advanced(over_rim, tip - hand.TIP, target), float(np.ptp(across))
+
+
+def _advanced(pose: Array, distance: float, target: Target) -> Array:
+    """Moved ahead, but only until the fingertips nearly meet the support."""
+    dip, slant = -pose[2, 0], abs(pose[2, 2])
+    room = pose[2, 3] - target.support - TIP_GAP - slant * hand.FINGER_WIDTH / 2
+    return hand.shifted(pose, pose[:3, 0] * min(distance, room / dip - hand.TIP))
+
+
+def _with_room(pose: Array, width: float, around: Array, spec: ArmSpec) -> Grasp | None:
+    """The fingers open to midway between the thing and whatever is beside it."""
+    local = transform(invert(pose), around)
+    swept = (np.abs(local[:, 2]) < hand.FINGER_WIDTH / 2 + 0.004) & (local[:, 0] < hand.TIP)
+    beside = np.abs(local[swept & (local[:, 0] > -2 * spec.finger_length), 1]) - width / 2
+    room = beside[beside > LEAST_PLAY].min(initial=np.inf) - hand.FINGER_THICKNESS
+    play = min(room / 2, (spec.max_opening - width) / 2)
+    return Grasp(pose, width, float(play)) if play >= LEAST_PLAY else None
