@@ -112,7 +112,7 @@ def _pairs(ours: Array, theirs: Array, our_rays: Array, their_rays: Array, least
                 bits -= (bits >> u(1)) & u(0x5555555555555555)
                 bits = (bits & u(0x3333333333333333)) + ((bits >> u(2)) & u(0x3333333333333333))
                 bits = (bits + (bits >> u(4))) & u(0x0F0F0F0F0F0F0F0F)
-                distance += np.int64((bits * u(0x0101010101010101)) >> u(56))
+                distance += int(np.int64((bits * u(0x0101010101010101)) >> u(56)))
             if distance < best:
                 best, second, chosen = distance, best, j
             elif distance < second:

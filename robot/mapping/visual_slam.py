@@ -56,10 +56,10 @@ class VisualSlam:
         self.expected = bool(((distances < 0.5) & (angles < 0.45)).any())
         for n in np.argsort(distances + 2 * angles, kind="stable")[:TRIED]:
             if distances[n] < 2.5 and angles[n] < 1.2 and len(self._links) < USED:
-                self._use(*self._atlas.keyviews[near[n]], features, wheeled)
+                self._use(near[n], features, wheeled)
         if not self._links and not tracked and not wheeled:
             for index in most_alike(self._atlas, features, near, 3):
-                self._use(*self._atlas.keyviews[index], features, wheeled)
+                self._use(index, features, wheeled)
         return tracked or bool(self._links)
 
     def accept(self, map_from_base: Array, covariance: Array) -> None:
@@ -109,7 +109,8 @@ class VisualSlam:
     def _expected(self, anchor: int) -> Array:
         return np.asarray(invert(self._atlas.graph.poses[anchor]) @ self._estimate.matrix)
 
-    def _use(self, anchor: int, keyview: Features, features: Features, wheeled: bool) -> None:
+    def _use(self, index: int, features: Features, wheeled: bool) -> None:
+        anchor, keyview = self._atlas.keyviews[index]
         estimate, guess = self._estimate, self._expected(anchor)
         way = estimate.neighbours()[anchor]
         doubt = estimate.covariance + spread(0.005, 0.002) * way
