@@ -55,12 +55,20 @@ class WatchedErrand(Errand):
         simulator.drive = watched_drive
         return simulator
 
+    def _after(self, sent: float) -> tuple[float, float]:
+        cancelled = self.cancellations[bisect(self.cancellations, sent)]
+        return cancelled, next(when for when, moving in self.commands if when > cancelled and not moving)
+
     def delays(self, sent: float) -> tuple[float, float]:
         """From sending a stop until the task is cancelled, and until the wheels are told to stand still."""
-        cancelled = self.cancellations[bisect(self.cancellations, sent)]
-        halted = next(when for when, moving in self.commands if when > cancelled and not moving)
+        cancelled, halted = self._after(sent)
         was_moving = self.commands[bisect(self.commands, (halted,)) - 1][1]
         return cancelled - sent, (halted if was_moving else cancelled) - sent
+
+    def moves_after(self, sent: float) -> int:
+        """How many control periods the robot still drove for."""
+        _, halted = self._after(sent)
+        return sum(moving for when, moving in self.commands if sent < when < halted)
 
 
 def settings_for(memory: Path, services: dict[str, tuple[str, list[str]]]) -> Settings:
@@ -111,6 +119,7 @@ def main() -> None:
     print(f"{len(stops)} stops, until the wheels' command is zero: {spread(delays[:, 1])}")
     for channel in channel_clients.CHANNELS:
         print(f"  by {channel}: {spread(delays[[name == channel for name, _ in stops], 1])}")
+    print(f"Commands to move after a stop was sent: at most {max(errand.moves_after(t) for _, t in stops)}")
     sys.exit(bool(counts["lost"] or counts["doubled"] or counts["misdirected"] or delays.max() > STOP_TARGET))
 
 

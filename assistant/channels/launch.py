@@ -36,9 +36,8 @@ def serve_until_interrupted(names: Sequence[str], settings: Settings) -> None:
 
 
 def _warm_up(errand: Errand) -> None:
-    with suppress(
-        ErrandError
-    ):  # the first message that needs the model meets this again, and tells its sender
+    # The first message that needs the model meets any failure again, and tells its sender.
+    with suppress(ErrandError):
         errand.assistant.warm_up()
 
 

@@ -97,7 +97,7 @@ def _within(known: KnownObject, points: Array) -> Array:
     outline = known.footprint
     # Its lowest slice is left out, or the floor or table beneath it would count too.
     low, high = (*outline.min(axis=0) - SLACK, known.bottom + SLACK), (*outline.max(axis=0), known.top)
-    inside: Array = ((points > low) & (points < np.add(high, SLACK))).all(axis=1)
+    inside = np.asarray(((points > low) & (points < np.add(high, SLACK))).all(axis=1))
     sides = np.roll(outline, -1, axis=0) - outline
     normals = sides[:, ::-1] * (1, -1) / np.maximum(np.linalg.norm(sides, axis=1, keepdims=True), 1e-6)
     beyond = points[inside, :2] @ normals.T - (outline * normals).sum(axis=1)
