@@ -19,7 +19,7 @@ def pull(
         str,
         typer.Argument(
             metavar="NAME",
-            help="standard, clip, grounding-dino, sam, open-vocabulary (those three) or yolo.",
+            help="standard, clip, grounding-dino, sam, open-vocabulary (those three), yolo or roma.",
         ),
     ],
     source: Annotated[

@@ -19,6 +19,8 @@ class OptionalModel:
     extra: str | None = None  # the extra of errand-robot that installs the package
     needs: tuple[str, ...] = ()
     wanted: tuple[str, ...] = ()  # files that are taken if the source has them
+    elsewhere: tuple[tuple[str, str], ...] = ()  # (file, folder's address) of any not at `source`
+    install: str | None = None  # what to give pip, where no extra can install the package
 
     @property
     def folder(self) -> Path:
@@ -69,6 +71,15 @@ _MODELS = (
         extra="yolo",
         needs=("clip",),
     ),
+    OptionalModel(
+        "roma",
+        "https://github.com/Parskatt/storage/releases/download/roma",
+        ("roma_indoor.pth", "dinov2_vitl14_pretrain.pth"),
+        "romatch",
+        elsewhere=(("dinov2_vitl14_pretrain.pth", "https://dl.fbaipublicfiles.com/dinov2/dinov2_vitl14"),),
+        # Its declared dependencies serve its training, and would replace the headless OpenCV.
+        install="--no-deps romatch==0.1.2 einops loguru",
+    ),
 )
 OPTIONAL = {model.name: model for model in _MODELS}
 
@@ -93,13 +104,17 @@ def missing_package(name: str) -> str | None:
     model = OPTIONAL[name]
     if find_spec(model.package):
         return None
+    if model.install:
+        return f"The model {name} needs {model.package}; run `pip install {model.install}`."
     return (
         f"The model {name} needs {model.package}; in Errand's folder, run `pip install '.[{model.extra}]'`."
     )
 
 
 def unfinished() -> list[str]:
-    """A sentence for each model that was asked for and cannot be used."""
+    """A sentence for each model of the cascade that was asked for and cannot be used."""
     return [
-        problem for name in OPTIONAL if OPTIONAL[name].folder.exists() and (problem := problem_with(name))
+        problem
+        for name in (*OPEN_VOCABULARY, "yolo")
+        if OPTIONAL[name].folder.exists() and (problem := problem_with(name))
     ]

@@ -90,7 +90,8 @@ def _fetch(model: OptionalModel, name: str) -> None:
     target, partial = model.folder / name, model.folder / f"{name}.partial"
     if is_whole(target):
         return
-    url = f"{model.source}/{name}" if "://" in model.source else hf_hub_url(model.source, name)
+    source = dict(model.elsewhere).get(name, model.source)
+    url = f"{source}/{name}" if "://" in source else hf_hub_url(source, name)
     try:
         download(url, partial, MAX_BYTES)
     except OSError as error:

@@ -1,7 +1,6 @@
 """RoMa (Edstedt et al.) as a stereo matcher. It needs `romatch` and `errand models pull roma`."""
 
 import pickle
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +8,11 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from robot.cache import cache_folder
 from robot.errors import Unavailable
 from robot.geometry import Array
+from robot.models.catalogue import OPTIONAL, is_ready, missing_package
 from robot.perception.stereo import THOROUGH, StereoMatcher, left_right_checked
 
-WEIGHTS = {
-    "roma_indoor.pth": "https://github.com/Parskatt/storage/releases/download/roma/roma_indoor.pth",
-    "dinov2_vitl14_pretrain.pth": (
-        "https://dl.fbaipublicfiles.com/dinov2/dinov2_vitl14/dinov2_vitl14_pretrain.pth"
-    ),
-}
-# Its declared dependencies would replace the headless OpenCV, and serve only its training.
-INSTALL = "pip install --no-deps romatch==0.1.2 einops loguru"
 LEAST_CERTAINTY = 0.5
 ROW_TOLERANCE = 2.0  # pixels; in a rectified pair a true match stays on its row
 
@@ -33,14 +24,14 @@ class RomaMatcher:
 
     @classmethod
     def load(cls, folder: Path) -> "RomaMatcher":
+        if problem := missing_package("roma"):
+            raise Unavailable(problem)
         import torch
+        from romatch import roma_indoor
 
         try:
-            from romatch import roma_indoor
-        except ImportError as error:
-            raise Unavailable(f"RoMa needs its library; run `{INSTALL}`.") from error
-        try:
-            weights = [torch.load(folder / name, map_location="cpu", weights_only=True) for name in WEIGHTS]
+            files = OPTIONAL["roma"].files
+            weights = [torch.load(folder / name, map_location="cpu", weights_only=True) for name in files]
             device = "cuda" if torch.cuda.is_available() else "cpu"
             return cls(roma_indoor(device, *weights, use_custom_corr=False))
         except (OSError, EOFError, RuntimeError, pickle.UnpicklingError) as error:
@@ -64,7 +55,4 @@ class RomaMatcher:
 
 def best_matcher() -> StereoMatcher:
     """RoMa where it has been pulled and installed. Either takes too long for a robot that is driving."""
-    folder = cache_folder("models") / "roma"
-    if find_spec("romatch") and all((folder / name).is_file() for name in WEIGHTS):
-        return RomaMatcher.load(folder)
-    return THOROUGH
+    return RomaMatcher.load(OPTIONAL["roma"].folder) if is_ready("roma") else THOROUGH
