@@ -6,6 +6,7 @@ from memory.home import Memory
 from memory.keyframes import Keyframe
 from memory.known import KnownObject
 from robot.geometry import invert, transform
+from robot.perception.images import iou
 from robot.perception.protocols import Box
 
 
@@ -18,6 +19,14 @@ def detected_in(memory: Memory, keyframe: int) -> list[KnownObject]:
             if any(look.keyframe == keyframe and look.scores for look in track.looks)
         }
     return [known for known in (*objects.all(believed=False), *objects.gone()) if known.id in seen]
+
+
+def believed_at(memory: Memory, keyframe: Keyframe, box: Box) -> KnownObject | None:
+    """The object that fills a box, if the detector has one there."""
+    believed = [known for known in detected_in(memory, keyframe.id) if known.believed]
+    fits = [(iou(own, box), known) for known in believed if (own := box_in(keyframe, known))]
+    fit, known = max(fits, key=lambda pair: pair[0], default=(0.0, None))
+    return known if fit > 0.25 else None
 
 
 def box_in(keyframe: Keyframe, known: KnownObject) -> Box | None:

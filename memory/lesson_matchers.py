@@ -50,6 +50,9 @@ class ThingMatcher:
         self._palettes = np.array([likeness.palette(example.picture) for example in examples])
 
     def best(self, keyframe: Keyframe) -> Match | None:
+        sample = keyframe.view.frame.colour[::3, ::3].reshape(-1, 3)
+        if 9 * likeness.pixels_like(self._palettes, sample) < LEAST_PIXELS / 3:
+            return None
         boxes = filter(None, (box_in(keyframe, known) for known in detected_in(self._memory, keyframe.id)))
         things = cutouts(Surfaces(keyframe.view.frame, keyframe.map_from_camera), list(boxes))
         if self._size:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from memory.keyframe_contents import box_in
+from memory.keyframe_contents import believed_at, box_in
 from memory.keyframes import Keyframe
 from memory.known import KnownObject
 from memory.lesson_matchers import FaceMatcher, Match, Matcher, TagMatcher, ThingMatcher
-from memory.lessons import Example, Lesson, Lessons
+from memory.lessons import UNKNOWN_KIND, Example, Lesson, Lessons
 from robot.geometry import Array
 from robot.perception import likeness
 from robot.perception.dino import Dino
@@ -76,9 +76,11 @@ class LessonSearch:
         """There is one of each taught thing, so any other object that has its name loses it."""
         objects = self._memory.objects
         with self._memory.store.transaction():
-            found = self._observer.adopt(
-                keyframe, Detection(lesson.label, match.score, match.box), match.mask
-            )
+            label, stored = lesson.label, self._memory.keyframes.get(keyframe)
+            # A doubtful match must not spoil what the detector is sure of.
+            if stored and (not match.sure or label == UNKNOWN_KIND):
+                label = there.label if (there := believed_at(self._memory, stored, match.box)) else label
+            found = self._observer.adopt(keyframe, Detection(label, match.score, match.box), match.mask)
             if found is None:
                 return None
             for other in objects.all():
@@ -122,7 +124,11 @@ class LessonSearch:
         )
 
     def _credible(self, keyframe: Keyframe, match: Match, lesson: Lesson) -> bool:
-        """A likeness is no use at a place since seen empty, nor a weak one on what has another name."""
+        """A likeness is no use at a place since seen empty, nor a weak one on what has another name or kind."""
+        if not match.sure and lesson.label in self._observer.labels:
+            there = believed_at(self._memory, keyframe, match.box)
+            if there and there.label != lesson.label:
+                return False
         objects = self._memory.objects
         rivals = [known for known in objects.gone() if known.last_seen >= keyframe.view.time]
         rivals += [

@@ -12,6 +12,7 @@ from robot.geometry import Array
 from robot.perception.images import decode, to_png
 
 MAX_EXAMPLES = 24  # for one name; the oldest make way
+UNKNOWN_KIND = "object"  # the label of a thing whose name does not say what it is
 
 Kind = Literal["object", "person", "tag"]
 

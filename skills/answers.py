@@ -1,9 +1,12 @@
 """Where things are and how many there are, from memory."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from memory.carrying import held_object
 from memory.known import KnownObject, Picture
 from memory.phrases import name_key
 from memory.reference import rooms_called
@@ -17,6 +20,7 @@ from skills.outcome import Outcome
 
 MAX_LISTED = 4
 MAX_PICTURES = 3
+PATIENCE = 2.0  # seconds
 
 
 def where_is(context: Context, target: str) -> Outcome:
@@ -39,7 +43,7 @@ def where_is(context: Context, target: str) -> Outcome:
         ]
         rest = f"; and {len(found.objects) - MAX_LISTED} more" if len(found.objects) > MAX_LISTED else ""
         reply = f"I have seen {_tally(found)}: {'; '.join(listed)}{rest}. I last saw one {latest}."
-    return about(context, reply + caveat(found), found.objects)
+    return about(context, reply + caveat(found) + _also_held(context, found), found.objects)
 
 
 def count(context: Context, target: str) -> Outcome:
@@ -59,7 +63,12 @@ def count(context: Context, target: str) -> Outcome:
         ]
         reply += f": {wording.joined(shares)}" if len(shares) > 1 else f", {shares[0].split(' ', 1)[1]}"
     latest = wording.when(max(known.last_seen for known in found.objects))
-    return about(context, f"{reply}. I last saw one {latest}.{caveat(found)}", found.objects)
+    which = "it" if len(found.objects) == 1 and found.objects[0].label != "person" else "one"
+    return about(
+        context,
+        f"{reply}. I last saw {which} {latest}.{caveat(found)}{_also_held(context, found)}",
+        found.objects,
+    )
 
 
 def look_up(context: Context, phrase: str) -> Recalled:
@@ -68,7 +77,16 @@ def look_up(context: Context, phrase: str) -> Recalled:
     found = context.retriever.recall(phrase, robot)
     if found.objects and not found.selection.unchecked and not found.lesson:
         return found
-    return context.retriever.search(phrase, context.task.check, robot)
+    tell_at = time.monotonic() + PATIENCE
+
+    def check() -> None:
+        nonlocal tell_at
+        context.task.check()
+        if time.monotonic() > tell_at:
+            tell_at = math.inf
+            context.task.report("Looking through my pictures.")
+
+    return context.retriever.search(phrase, check, robot)
 
 
 def robot_pose(context: Context) -> Pose | None:
@@ -107,10 +125,12 @@ def caveat(found: Recalled) -> str:
 
 
 def not_seen(context: Context, found: Recalled) -> Outcome:
-    """Says that nothing fits, and what is known that comes close. It claims no object."""
+    """Says that nothing fits, and what is known that comes close."""
     if not found.recognisable:
         return Outcome(wording.cannot_recognise(found), "failed" if found.problem else "succeeded")
     memory, thing = context.memory, found.selection.thing
+    if load := _in_hand(context, found):
+        return about(context, f"I am holding {called(found, load)}.", [load])
     if gone := _gone(context, found):
         place = wording.located(gone)
         return Outcome(
@@ -140,6 +160,18 @@ def not_seen(context: Context, found: Recalled) -> Outcome:
         close = [f"{wording.one(k, colour=True)} {wording.whereabouts(k, others)}".strip() for k in kin]
         reply += f" I do know of {wording.joined(list(dict.fromkeys(close))[:3])}."
     return Outcome(f"{reply} {found.problem}" if found.problem else reply)
+
+
+def _in_hand(context: Context, found: Recalled) -> KnownObject | None:
+    load = held_object(context.memory)
+    fits = (
+        load and not found.selection.clauses and context.retriever.scene().select(found.noun, [load]).objects
+    )
+    return load if fits else None
+
+
+def _also_held(context: Context, found: Recalled) -> str:
+    return " I am holding another." if _in_hand(context, found) else ""
 
 
 def _gone(context: Context, found: Recalled) -> KnownObject | None:

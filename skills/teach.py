@@ -5,7 +5,7 @@ import numpy as np
 from memory.keyframe_contents import detected_in
 from memory.known import Picture
 from memory.lesson_matchers import Match, body_below
-from memory.lessons import Example, Lesson, clean_name
+from memory.lessons import UNKNOWN_KIND, Example, Lesson, clean_name
 from memory.phrases import plain, read_thing
 from memory.vocabulary import usual_name
 from robot.errors import BadInput, TaskFailed
@@ -146,7 +146,7 @@ def _label(context: Context, name: str, detected: list[str]) -> str:
     if thing.labels and not thing.respelt:
         return next((label for label in detected if label in thing.labels), thing.labels[0])
     if name[:1].isupper() and thing.owner is None and not name.lower().startswith("the "):
-        return next((label for label in detected if label in PETS), "object")
+        return next((label for label in detected if label in PETS), UNKNOWN_KIND)
     return plain(name).split()[-1] if thing.respelt or thing.anything else usual_name(thing.noun)
 
 

@@ -61,7 +61,7 @@ def subject_of(photo: Array, box: Box | None = None) -> Array | None:
     mask: Array | None
     if box is None:
         tries = (_grab_cut(small, within, guess) for guess in (within & _unlike(small, ~within), within))
-        mask = next((m for m in tries if m.mean() > 0.005 and _contrast(small, m) > LEAST_CONTRAST), None)
+        mask = next((m for m in tries if _is_central(m) and _contrast(small, m) > LEAST_CONTRAST), None)
     else:
         mask = _grab_cut(small, within, within)
         # It may be the colour of its background, and the detector has seen it all the same.
@@ -89,6 +89,11 @@ def _unlike(image: Array, border: Array) -> Array:
 
 def _lab(image: Array) -> Array:
     return np.asarray(cv2.cvtColor(cv2.blur(image, (3, 3)).astype(np.float32) / 255, cv2.COLOR_RGB2Lab))
+
+
+def _is_central(mask: Array) -> bool:
+    left, top, right, bottom = np.divide(_bounds(mask), mask.shape[::-1] * 2)
+    return bool(mask.mean() > 0.005 and max(left, top) < 0.6 and min(right, bottom) > 0.4)
 
 
 def _central_region(mask: Array) -> Array:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from memory.carrying import Held, note_held
 from memory.home import Memory
 from robot.errors import Cancelled, TaskFailed
 from robot.geometry import Pose
@@ -146,6 +147,13 @@ def test_choices_differ_and_each_means_its_own_object(home):
     assert [context.retriever.recall(choice.target).objects[0].id for choice in offered] == [
         k.id for k in chairs
     ]
+
+
+def test_what_the_robot_holds_is_not_said_to_be_gone(memory):
+    ids, context = furnish(memory), context_for(memory)
+    note_held(memory, Held(ids["red cup"], "cup", 0.08, [], [], [], 0.5))
+    assert where_is(context, "the red mug").reply == "I am holding the red mug."
+    assert count(context, "cups").reply.endswith("I am holding another.")
 
 
 def test_things_on_a_desk_that_was_not_detected_are_still_listed(memory):

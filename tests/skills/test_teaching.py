@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from memory.home import Memory
+from memory.lesson_matchers import Match
 from memory.picture_files import save_picture
 from robot.errors import BadInput, Cancelled, TaskFailed
 from robot.geometry import BODY_FROM_OPTICAL, Pose
@@ -121,6 +122,20 @@ def test_a_thing_taught_by_photo_is_found_in_earlier_keyframes_and_follows_a_mov
     scene.clear(x=5).put(PURPLE).look()
     (found,) = where_is(scene.context, "the gadget").objects
     assert found.position[1] == pytest.approx(5, abs=0.08)
+
+
+def test_a_weak_likeness_is_owned_up_to_and_spoils_no_known_object(scene):
+    teach(scene.put(PURPLE).context, "gadget")
+    for x in (5, 5.01, 5.02):
+        scene.clear(x).put(np.full((24, 20, 3), GREEN, np.uint8), label="cup").look()
+    retriever, seen = scene.context.retriever, scene.context.observer.latest
+    scene.context.memory.objects.rename(seen.sightings[0].object_id, "a cup, and so believed")
+    retriever.taught.name(
+        retriever.lessons.named("gadget"), seen.keyframe, Match(seen.sightings[0].box, 0.5, False)
+    )
+    outcome = where_is(scene.context, "gadget")
+    assert outcome.reply.endswith("I am not certain that it is the same one.")
+    assert outcome.objects[0].label == "cup"
 
 
 def test_examples_are_embedded_again_for_another_model(scene):
