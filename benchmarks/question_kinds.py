@@ -10,7 +10,7 @@ from itertools import permutations
 import numpy as np
 
 from assistant.reply import Reply
-from benchmarks.object_scores import MARGIN, centre, gap
+from benchmarks.object_scores import ALSO_TRUE, MARGIN, centre, gap
 from memory.vocabulary import plural
 from robot.perception.standard import LABELS
 from skills.wording import a, number
@@ -126,10 +126,12 @@ def room_contents(house: House) -> Iterator[Question]:
     """Right if it names three quarters of the kinds of thing there, and no kind that is not there."""
     for room in house.rooms:
         there = {thing["label"] for thing in house.things if _kind(thing) == room}
+        unlisted = {thing["label"] for thing in house.everything if _kind(thing) == room}
+        allowed = there | {label for label, excuses in ALSO_TRUE.items() if excuses & unlisted}
 
-        def right(reply: Reply, there: set[str] = there) -> bool:
+        def right(reply: Reply, there: set[str] = there, allowed: set[str] = allowed) -> bool:
             said = {known.label for known in reply.objects}
-            return said <= there and len(said) >= 0.75 * len(there)
+            return said <= allowed and len(said & there) >= 0.75 * len(there)
 
         yield Question(f"What is in the {room}?", right, str(sorted(there)))
 

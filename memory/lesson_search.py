@@ -124,7 +124,7 @@ class LessonSearch:
         )
 
     def _credible(self, keyframe: Keyframe, match: Match, lesson: Lesson) -> bool:
-        """A likeness is no use at a place since seen empty, nor a weak one on what has another name or kind."""
+        """No likeness counts at a place since seen empty, nor a weak one on another name or kind."""
         if not match.sure and lesson.label in self._observer.labels:
             there = believed_at(self._memory, keyframe, match.box)
             if there and there.label != lesson.label:

@@ -156,6 +156,19 @@ def test_what_the_robot_holds_is_not_said_to_be_gone(memory):
     assert count(context, "cups").reply.endswith("I am holding another.")
 
 
+def test_a_desk_is_told_from_a_dining_table_by_what_is_on_it(memory):
+    ids, context = furnish(memory), context_for(memory)
+    assert "I cannot tell a desk from any other table." in where_is(context, "the desk").reply
+    desk = add_object(memory, "dining table", "brown", (7, 7), 1.2, 0.6, 0, 0.75)
+    add_object(memory, "laptop", "grey", (7, 7), 0.3, 0.2, 0.75, 0.95)
+    for target, expected in (
+        ("desk", {desk}),
+        ("dining table", {ids["table"]}),
+        ("tables", {desk, ids["table"]}),
+    ):
+        assert {known.id for known in where_is(context, target).objects} == expected
+
+
 def test_things_on_a_desk_that_was_not_detected_are_still_listed(memory):
     add_object(memory, "keyboard", "white", (1, 1), 0.5, 0.25, 0.75, 0.8)
     add_object(memory, "cup", "white", (1.3, 1), 0.08, 0.08, 0.76, 0.86)
