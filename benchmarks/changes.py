@@ -17,7 +17,7 @@ from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
 
 SMALL = ("cup", "bottle", "bowl", "laptop", "teddy bear")
-LARGE = ("chair", "potted plant")
+LARGE = ("chair", "potted plant", "person")
 TABLES = ("dining table", "coffee table", "desk", "counter", "dresser")
 LEAST_MOVE = 1.5
 NEAR = 0.3
@@ -41,7 +41,6 @@ def stage(simulator, random):
     for labels in (SMALL, LARGE):
         pool = [thing for thing in things() if thing["label"] in labels]
         pool = [pool[number] for number in random.permutation(len(pool))]
-        # Two of a kind, one gone and one new, would be a move to anyone who had not watched.
         gone = pool[0]
         simulator.remove_object(gone["name"])
         staged.append(("gone", gone, None))
@@ -54,7 +53,9 @@ def stage(simulator, random):
                 staged.append(("moved", moved, named(moved["name"])))
                 break
         if (spot := next(free_spot(labels), None)) is not None:
-            label = str(random.choice([label for label in labels if label != gone["label"]]))
+            # One gone and one new of a kind would be a move to anyone who had not watched.
+            left = {before["label"] for _, before, _ in staged if before}
+            label = str(random.choice([label for label in labels if label not in left]))
             staged.append(("new", None, named(simulator.add_object(label, spot, random.uniform(-3, 3)))))
     return staged
 

@@ -1,4 +1,4 @@
-"""The converted DETR against the same model in plain transformers: speed, and agreement on confident boxes."""
+"""The converted DETR against the same model in plain transformers: speed, and agreement."""
 
 import argparse
 import time

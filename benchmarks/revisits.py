@@ -54,10 +54,8 @@ def main():
             )
         memory.close()
     simulator.close()
-    rest = observing - detector.seconds
-    print(
-        f"CPU a view: detector {detector.seconds / views * 1000:.0f} ms, all else {rest / views * 1000:.0f} ms"
-    )
+    detecting, rest = (1000 * seconds / views for seconds in (detector.seconds, observing - detector.seconds))
+    print(f"CPU a view: detector {detecting:.0f} ms, all else {rest:.0f} ms")
 
 
 if __name__ == "__main__":

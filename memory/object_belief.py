@@ -20,6 +20,7 @@ MISS_WEIGHT = 0.7  # detectors overlook real things more often than they invent 
 DOUBT = 0.25  # a view's worth of "nothing there" that every object starts with
 LEAST_SUPPORT = 0.55
 LEAST_SHARE = 0.34
+LEAST_SHARE_OF_NEW = 0.25  # depth has shown that something came, so only its name is in doubt
 KEEP = 0.9  # of both thresholds, once believed, so that a belief does not flicker
 
 
@@ -69,7 +70,8 @@ def judge(track: Track) -> None:
     ease = KEEP if track.believed and label == track.label else 1.0
     hits = sum(look.scores.get(label, 0.0) > 0.5 for look in track.looks)
     track.label = label
-    enough = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, LEAST_SHARE * total)
+    share = LEAST_SHARE if track.absent_at is None else LEAST_SHARE_OF_NEW
+    enough = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, share * total)
     track.believed = enough or track.name is not None
 
 

@@ -1,6 +1,7 @@
 """Brings the measurements of one view together with the objects already known."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -9,8 +10,8 @@ from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
 from memory.object_history import LEAST_CLARITY, look_back
 from memory.object_matching import are_neighbours, are_one, is_whole_of, match, side_by_side
-from memory.object_shapes import absorb, carve, give_up, outline
-from memory.object_tracks import Look, Track
+from memory.object_shapes import absorb, borrowed, carve, give_up, outline
+from memory.object_tracks import DOUBTFUL, Look, Track
 from memory.objects import Objects
 from robot.perception.depth import FARTHEST
 from robot.perception.lifting import LEAST_SCORE, Measurement
@@ -18,7 +19,8 @@ from robot.perception.visibility import DepthView
 
 LEAST_SCORE_TO_START = 0.5
 PICTURE_FADE = 0.9  # each sighting makes the kept picture count less, so that a recent one takes its place
-FLAT_THING_WAIT = 60.0
+FLAT = 0.05
+WEAK_EVIDENCE_WAIT = 60.0  # seconds; what was seen more lately is likelier to be overlooked than gone
 FLAT_THING_MISS = 0.3
 GLIMPSE_LIFETIME = 7 * 86400.0
 GONE_LIFETIME = 90 * 86400.0
@@ -48,7 +50,7 @@ class Fusion:
         for track in near:
             if track.gone_at is None:
                 sought = track.label in looked_for or any(is_whole_of(track, other) for other in nameless)
-                if self._check(track, keyframe, depth, track in matched, sought):
+                if self._check(track, near, keyframe, depth, track in matched, sought):
                     changed.append(track)
         for number, measured in sorted(enumerate(named), key=lambda pair: -pair[1].score):
             if (track := matched[number]) is not None:
@@ -99,18 +101,26 @@ class Fusion:
         return [track for track, wanted in zip(tracks, chosen, strict=True) if wanted]
 
     def _check(
-        self, track: Track, keyframe: Keyframe, depth: DepthView, detected: bool, sought: bool
+        self,
+        track: Track,
+        near: list[Track],
+        keyframe: Keyframe,
+        depth: DepthView,
+        detected: bool,
+        sought: bool,
     ) -> bool:
         """Let the depth image speak on an object. Returns whether anything was learnt."""
         seen = depth.check(keyframe.map_from_camera, track.points)
+        if not detected and seen.empty.mean() > 0.1:
+            seen = replace(seen, raised=seen.raised & ~(seen.present & borrowed(track, near)))
         unseen_for = keyframe.view.time - track.last_seen
         if detected:
             carve(track, seen.empty)
-        elif seen.vacancy and unseen_for >= 0:
+        elif seen.vacancy and unseen_for >= (0 if seen.vacancy >= DOUBTFUL else WEAK_EVIDENCE_WAIT):
             track.vacancy += seen.vacancy
         elif not (sought and seen.clarity > LEAST_CLARITY):
             return False
-        elif track.believed and seen.raised.mean() < 0.3 and unseen_for > FLAT_THING_WAIT:
+        elif track.believed and np.ptp(track.points[:, 2]) < FLAT and unseen_for > WEAK_EVIDENCE_WAIT:
             # Depth cannot see through a flat thing, so only the detector can tell that it has gone.
             track.vacancy += FLAT_THING_MISS * seen.clarity
         else:

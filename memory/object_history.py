@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from memory.keyframes import Keyframes, Viewpoints
-from memory.object_tracks import Look, Track
+from memory.object_tracks import DOUBTFUL, Look, Track
 from robot.geometry import Array, invert, transform
 from robot.perception.images import area
 from robot.perception.protocols import Box
@@ -28,7 +28,7 @@ def look_back(keyframes: Keyframes, track: Track, current: int) -> list[Look]:
         if (depth := keyframes.depth(keyframe)) is None:
             continue
         seen = depth.check(pose, track.points)
-        if not seen.vacancy:
+        if seen.vacancy < DOUBTFUL:
             if seen.clarity > LEAST_CLARITY:
                 misses.append(Look(keyframe, pose[:3, 3], pose[:3, 2], seen.clarity, {}))
         elif time > track.last_seen:  # it was found in an old keyframe, and has gone since

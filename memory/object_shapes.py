@@ -1,11 +1,14 @@
 """Where an object is and how large: a Kalman filter on its centre, and the points of its surface."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from memory.object_tracks import Track
 from robot.geometry import Array
-from robot.perception.boxes import UprightBox, spacing_for, thinned
-from robot.perception.kinds import kind
+from robot.perception.boxes import UprightBox, lie_on, spacing_for, thinned
+from robot.perception.kinds import kind, look_alike
 
 DRIFT = 0.02  # metres between views: poses are imperfect, and things get nudged
 SMALL = 0.3  # below this width, pose errors smear the points, and the filter's centre is better
@@ -39,6 +42,16 @@ def carve(track: Track, empty: Array) -> None:
     counts = np.where(empty, np.floor(track.counts / 2), track.counts)
     if np.count_nonzero(counts) >= LEAST_POINTS:
         track.points, track.counts = track.points[counts > 0], counts[counts > 0]
+
+
+def borrowed(track: Track, others: Sequence[Track]) -> Array:
+    """Which points may not be its own: those that lie on a neighbour, or that few of many views gave it."""
+    doubtful = track.counts < 0.2 * np.quantile(track.counts, 0.9)
+    for other in others:
+        touching = math.dist(other.mean, track.mean) < other.radius + track.radius
+        if touching and other.believed and other.gone_at is None and not look_alike(other.label, track.label):
+            doubtful |= lie_on(track.points, other.points)
+    return doubtful
 
 
 def give_up(track: Track, own: Array, neighbour: Array) -> float:

@@ -12,6 +12,8 @@ from robot.geometry import Array, invert, transform
 from robot.perception.colours import COLOURS
 from robot.perception.protocols import Box
 
+DOUBTFUL = 0.5  # with this much vacancy, an object needs another look before it is believed again
+
 
 @dataclass(frozen=True)
 class Look:
@@ -51,6 +53,10 @@ class Track:
     keyframe: int | None = None
     box: Box = (0, 0, 0, 0)
     picture_quality: float = 0.0
+
+    @property
+    def may_have_gone(self) -> bool:
+        return self.gone_at is None and self.vacancy >= DOUBTFUL
 
     @property
     def position(self) -> Array:

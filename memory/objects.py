@@ -11,7 +11,7 @@ from memory.keyframes import Keyframes
 from memory.known import KnownObject, Picture, Place
 from memory.object_belief import is_refuted, votes
 from memory.object_changes import Change, changes
-from memory.object_parts import parts
+from memory.object_context import desks, parts
 from memory.object_tracks import Track, from_row, to_row
 from memory.store import Store
 from robot.geometry import Array
@@ -35,7 +35,9 @@ class Objects:
         self._placed_at: tuple[int, ...] | None = None
         self._rooms: list[Place] = []
         self._revision = 0
-        self._parts: tuple[int, set[Track]] = (0, set())
+        self._parts: set[Track] = set()
+        self._desks: set[Track] = set()
+        self._context_at = 0
 
     @property
     def revision(self) -> int:
@@ -47,12 +49,9 @@ class Objects:
     def all(self, believed: bool = True) -> list[KnownObject]:
         """What is there now. With `believed=False`, also the glimpses that are worth a closer look."""
         with self._store.lock:
-            there = [track for track in self.tracks().values() if track.gone_at is None]
-            if self._parts[0] != self._revision:
-                self._parts = self._revision, parts(there)
-            wholes = [track for track in there if track not in self._parts[1]]
+            wholes = [track for track in self._wholes() if track.gone_at is None]
             described = [self._describe(track) for track in wholes if track.believed or not believed]
-            return [known for known, refuted in described if not refuted]
+            return [known for known, refuted in described if not refuted and (known.believed or not believed)]
 
     def gone(self) -> list[KnownObject]:
         """Objects as they last were, before their place was seen empty."""
@@ -83,7 +82,9 @@ class Objects:
             track = self.tracks().get(object_id)
             if track is None or track.keyframe is None:
                 return None
-            return self._keyframes.picture(track.keyframe, track.name or track.label, track.box)
+            return self._keyframes.picture(
+                track.keyframe, track.name or self._describe(track)[0].label, track.box
+            )
 
     def crop(self, object_id: int) -> Array | None:
         view = self.best_view(object_id)
@@ -92,11 +93,7 @@ class Objects:
 
     def changes(self, since: float) -> list[Change]:
         with self._store.lock:
-            tracks = list(self.tracks().values())
-            lesser = parts([track for track in tracks if track.gone_at is None])
-            return changes(
-                [t for t in tracks if t not in lesser], since, lambda track: self._describe(track)[0]
-            )
+            return changes(self._wholes(), since, lambda track: self._describe(track)[0])
 
     def rename(self, object_id: int, name: str | None) -> None:
         with self._store.transaction():
@@ -157,19 +154,33 @@ class Objects:
             self._described.pop(track.id, None)
             self._revision += 1
 
+    def _wholes(self) -> list[Track]:
+        tracks = self.tracks().values()
+        self._read_context()
+        return [track for track in tracks if track not in self._parts]
+
+    def _read_context(self) -> None:
+        if self._context_at != self._revision:
+            there = [track for track in self._tracks.values() if track.gone_at is None]
+            before, self._parts, self._desks = self._desks, parts(there), desks(there)
+            for track in before ^ self._desks:
+                self._described.pop(track.id, None)
+            self._context_at = self._revision
+
     def _describe(self, track: Track) -> tuple[KnownObject, bool]:
         """The object, and whether it is a refuted glimpse."""
+        self._read_context()
         if track.id not in self._described:
             room = self._places.room_at(track.position[:2])
             known = KnownObject(
                 id=track.id,
-                label=track.label,
+                label="desk" if track in self._desks else track.label,
                 position=track.position,
                 footprint=track.corners[:4, :2].copy(),
                 bottom=float(track.corners[:, 2].min()),
                 top=float(track.corners[:, 2].max()),
                 last_seen=track.last_seen,
-                believed=track.believed,
+                believed=track.believed and not track.may_have_gone,
                 colour=main_colour(track.colours),
                 room=room.name if room else None,
                 name=track.name,

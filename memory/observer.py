@@ -17,7 +17,7 @@ from memory.known import KnownObject
 from robot.geometry import Array
 from robot.perception.classifier import ImageNetClassifier
 from robot.perception.detr import Detr
-from robot.perception.protocols import Box, Detection, Detector
+from robot.perception.protocols import Box, Classifier, Detection, Detector
 from robot.perception.standard import BEYOND_COCO
 from robot.sensors import View
 
@@ -46,10 +46,12 @@ class Seen:
 
 
 class Observer:
-    def __init__(self, memory: Memory, detector: Detector | None = None) -> None:
+    def __init__(
+        self, memory: Memory, detector: Detector | None = None, classifier: Classifier | None = None
+    ) -> None:
         self._memory = memory
         self.detector: Detector = detector or Detr()
-        self._classifier = ImageNetClassifier()
+        self._classifier = classifier or ImageNetClassifier()
         self.latest: Seen | None = None
         self.listeners: list[Callable[[int, View], None]] = []  # told of each new keyframe
         self._first_keyframe: int | None = None

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from robot.perception.boxes import overlap
-from robot.perception.classifier import ImageNetClassifier
 from robot.perception.images import area, crop, iou
 from robot.perception.lifting import Measurement, measure
 from robot.perception.plausibility import Shape, plausibility
 from robot.perception.proposals import propose
+from robot.perception.protocols import Classifier
 from robot.perception.surfaces import Surfaces
 
 MOST_CROPS = 2  # in one view, besides second opinions
@@ -28,7 +28,7 @@ MISTAKEN_FOR = {
 
 
 def look_further(
-    classifier: ImageNetClassifier, surfaces: Surfaces, measurements: Sequence[Measurement]
+    classifier: Classifier, surfaces: Surfaces, measurements: Sequence[Measurement]
 ) -> list[Measurement]:
     """The detector's measurements, some of them corrected, and then all others that were classified."""
     checked = [_second_opinion(classifier, surfaces, measured) for measured in measurements]
@@ -59,7 +59,7 @@ def _promise(fits: dict[str, float], shape: Shape, pixels: float) -> float:
     return float((0.3 + large) * 0.5 ** shape.cut[[0, 2]].sum() * np.log(pixels))
 
 
-def _second_opinion(classifier: ImageNetClassifier, surfaces: Surfaces, measured: Measurement) -> Measurement:
+def _second_opinion(classifier: Classifier, surfaces: Surfaces, measured: Measurement) -> Measurement:
     rivals = MISTAKEN_FOR.get(measured.label, ())
     fits = {label: fit for label in rivals if (fit := plausibility(label, measured.shape)) > 0.5}
     if not fits or measured.score < 0.5:

@@ -78,13 +78,17 @@ def spacing_for(points: Array) -> float:
     return min(max(math.sqrt(centred @ centred / len(points)) / 5, 0.012), 0.12)
 
 
-def overlap(points: Array, other: Array) -> float:
-    """The share of `points` that lie on the surface that `other` samples."""
+def lie_on(points: Array, other: Array) -> Array:
+    """Which of `points` lie on the surface that `other` samples."""
     reach = 0.02 + spacing_for(other)
-    some = points[:: len(points) // 60 + 1]
-    near = some[((some > other.min(axis=0) - reach) & (some < other.max(axis=0) + reach)).all(axis=1)]
-    if not len(near):
-        return 0.0
-    near, other = near - near[0], other - near[0]
-    squared = ((other * other).sum(axis=1) - 2 * near @ other.T).min(axis=1) + (near * near).sum(axis=1)
-    return np.count_nonzero(squared < reach**2) / len(some)
+    on = ((points > other.min(axis=0) - reach) & (points < other.max(axis=0) + reach)).all(axis=1)
+    if on.any():
+        near, other = points[on] - other[0], other - other[0]
+        squared = ((other * other).sum(axis=1) - 2 * near @ other.T).min(axis=1) + (near * near).sum(axis=1)
+        on[on] = squared < reach**2
+    return on
+
+
+def overlap(points: Array, other: Array) -> float:
+    """About what share of `points` lie on the surface that `other` samples."""
+    return float(lie_on(points[:: len(points) // 60 + 1], other).mean())

@@ -29,6 +29,14 @@ class Detector(Protocol):
     def detect(self, image: Array) -> list[Detection]: ...
 
 
+class Classifier(Protocol):
+    @property
+    def labels(self) -> Sequence[str]: ...
+
+    def classify(self, image: Array) -> dict[str, float]:
+        """How likely it is that a crop shows each of `labels`."""
+
+
 class ImageEmbedder(Protocol):
     @property
     def name(self) -> str:

@@ -5,7 +5,7 @@ from robot.perception import classifier, detr, dino
 from robot.perception.kinds import TOLD_BY_SIZE
 
 RECIPES = (detr.RECIPE, dino.RECIPE, classifier.RECIPE)
-BEYOND_COCO = tuple(dict.fromkeys([*classifier.CLASSES, *TOLD_BY_SIZE.values()]))
+BEYOND_COCO = tuple(dict.fromkeys([*classifier.CLASSES, *TOLD_BY_SIZE.values(), "desk"]))
 LABELS = (*detr.COCO_LABELS, *BEYOND_COCO)
 
 

@@ -36,9 +36,12 @@ class Visibility:
     def vacancy(self) -> float:
         """How strongly the view says that the place is empty: 1 is enough by itself."""
         empty, present, count = (int((mask & self.raised).sum()) for mask in (self.empty, self.present, True))
-        if empty < max(4, 0.15 * count, 1.2 * present):
+        if empty < max(4, 0.15 * count):
             return 0.0
-        return 1.0 if empty >= max(0.35 * count, 2.5 * present) else 0.5
+        if empty >= max(0.35 * count, 2.5 * present):
+            return 1.0
+        # What remains may be the table that a chair stood at.
+        return 0.5 if empty >= min(1.2 * present, 0.35 * count) else 0.25
 
 
 @dataclass(frozen=True)
