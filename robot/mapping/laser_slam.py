@@ -110,11 +110,15 @@ class LaserSlam:
         return fewer > 0.08 * ours.total or old.fit < 0.25
 
     def _contradicts(self, sweep: Sweep, match: Match) -> bool:
-        """People and new things cut beams short. Only a wrong pose sends many of them through walls."""
+        """People and new things cut some beams short. Only a wrong pose sends many through walls."""
         self._atlas.redraw()
         beams = agreement(self._atlas.laser.around(match.pose.xy, FARTHEST), [sweep.moved(match.pose)])
         unexplained = 2 * beams.impossible + beams.short
-        return unexplained > (0.3 if beams.impossible > 0.05 * beams.total else 0.6) * beams.total
+        jumped = not alike(match.pose, self._estimate.pose, 0.3, 0.3)
+        return (
+            unexplained
+            > (0.2 if jumped else 0.3 if beams.impossible > 0.05 * beams.total else 0.4) * beams.total
+        )
 
     def _settle(self, sweep: Sweep, fit: float, turn: float, pose_is_known: bool) -> None:
         """Hang on an anchor that saw what the laser sees now, or else make one."""

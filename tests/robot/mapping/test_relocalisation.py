@@ -75,6 +75,15 @@ def test_a_kidnap_is_noticed_and_leaves_no_mark_on_the_map(atlases, sensors):
     )
 
 
+def test_a_kidnap_into_a_smaller_room_that_shares_a_corner_is_noticed(atlases):
+    rover = reopened(atlases["laser"], "laser", Pose())
+    rover.wait(40)
+    rover.boxes = [*FLAT, box(0.9, -2.02, 1.0, 2.52)]
+    rover.truth = Pose(-0.5, -0.4, 0.4)
+    lost = [rover.tick() and rover.mapper.lost for _ in range(4)]
+    assert any(lost)
+
+
 def test_someone_in_front_of_the_camera_is_no_kidnap(atlases):
     rover = reopened(atlases["camera"], "camera", Pose())
     look_round(rover)
