@@ -88,11 +88,6 @@ class Scene:
     def _of_kind(self, thing: Thing, among: Sequence[KnownObject]) -> Selection:
         objects = [known for known in among if thing.anything or known.label in thing.labels]
         unchecked = [*thing.unchecked, *([thing.noun] if thing.narrower else [])]
-        if thing.noun in ("desk", "dining table", "dinner table") and thing.labels == ("dining table",):
-            desks = [known.id for known in objects if relations.is_desk(known, self.objects)]
-            if desks:
-                objects = [known for known in objects if (known.id in desks) == (thing.noun == "desk")]
-                unchecked = list(thing.unchecked)
         if thing.owner not in (None, "my"):
             unchecked.append(str(thing.owner))
         if thing.anything and thing.unchecked:

@@ -18,7 +18,6 @@ _STANDING = {"chair", "armchair", "couch", "bed", "dining table", "desk", "refri
              "wardrobe", "bookcase", "washing machine", "person", "oven", "sink", "bathtub"}  # fmt: skip
 _CONTAINERS = {"bowl", "cup", "sink", "bookcase", "wardrobe", "refrigerator", "trash can", "bathtub", "vase"}
 _SEATS = {"chair", "armchair", "couch", "bed", "bench"}
-_COMPUTERS = {"laptop", "keyboard", "mouse"}
 _CARRIERS = (_STANDING - {"person"}) | {"coffee table", "nightstand", "chest of drawers", "counter", "shelf"}
 
 
@@ -101,12 +100,6 @@ def is_between(thing: KnownObject, a: KnownObject, b: KnownObject) -> bool:
 def support_of(thing: KnownObject, others: Sequence[KnownObject]) -> KnownObject | None:
     supports = [other for other in others if other.id != thing.id and is_on(thing, other)]
     return min(supports, key=lambda other: distance_to(other.footprint, thing.position), default=None)
-
-
-def is_desk(table: KnownObject, others: Sequence[KnownObject]) -> bool:
-    """Detectors have one label for both. A desk has a computer on it, and no ring of chairs."""
-    chairs = sum(other.label == "chair" and is_near(table, other) for other in others)
-    return chairs <= 1 and any(other.label in _COMPUTERS and is_on(other, table) for other in others)
 
 
 def _toward(ahead: float, left: float) -> Callable[[KnownObject, KnownObject], bool]:

@@ -156,17 +156,16 @@ def test_what_the_robot_holds_is_not_said_to_be_gone(memory):
     assert count(context, "cups").reply.endswith("I am holding another.")
 
 
-def test_a_desk_is_told_from_a_dining_table_by_what_is_on_it(memory):
+def test_a_table_may_be_a_desk_and_a_dining_table_is_not(memory):
     ids, context = furnish(memory), context_for(memory)
-    assert "I cannot tell a desk from any other table." in where_is(context, "the desk").reply
-    desk = add_object(memory, "dining table", "brown", (7, 7), 1.2, 0.6, 0, 0.75)
-    add_object(memory, "laptop", "grey", (7, 7), 0.3, 0.2, 0.75, 0.95)
+    desk = add_object(memory, "desk", "brown", (7, 7), 1.2, 0.6, 0, 0.75)
     for target, expected in (
         ("desk", {desk}),
         ("dining table", {ids["table"]}),
         ("tables", {desk, ids["table"]}),
     ):
         assert {known.id for known in where_is(context, target).objects} == expected
+    assert "I cannot tell an armchair from any other chair." in where_is(context, "the armchair").reply
 
 
 def test_things_on_a_desk_that_was_not_detected_are_still_listed(memory):

@@ -149,6 +149,11 @@ def can_you_see(match: Match[str]) -> Reading:
     return [act("describe", question=f"can you {match[0]}")]
 
 
+@rules.on(r"do (?:we|i) own .+|(?:what|who) (?:have|did) (?:i|we) (?:taught|teach) you")
+def about_belongings(match: Match[str]) -> Reading:
+    return [act("describe", question=match[0])]
+
+
 @rules.on(r"(?:describe|tell me about|list) (?P<thing>.+)")
 def describe_something(match: Match[str]) -> Reading:
     about_home = not _SCENE_WORDS.isdisjoint(match["thing"].split()) or match["thing"] in ("it", "them")
