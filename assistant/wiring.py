@@ -72,7 +72,7 @@ class Errand:
 
         saved = self.memory.notes.get(_SIMULATION_NOTE)
         world: str = self.settings.world or (saved["world"] if saved else DEFAULT_WORLD)
-        check_world(world)
+        world = check_world(world)
         if saved and saved["world"] != world:
             raise BadInput(
                 f"The memory in {self.memory.folder} is of {saved['world']}, not {world}; "

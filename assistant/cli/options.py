@@ -6,13 +6,14 @@ from typing import Annotated
 from typer import Option
 
 MemoryOption = Annotated[
-    Path | None, Option("--memory", metavar="DIR", help="Where memory is kept. By default, one a robot and world.")
+    Path | None,
+    Option("--memory", metavar="DIR", help="Where memory is kept. By default, one a robot and world."),
 ]
 RobotOption = Annotated[
     str | None, Option("--robot", metavar="NAME", help="sim (the default), or none to answer from memory.")
 ]
 WorldOption = Annotated[
-    str | None, Option("--world", metavar="NAME", help="The simulated home: apartment or house:SEED.")
+    str | None, Option("--world", metavar="NAME", help="apartment, house:SEED, or an MJCF or SDF file.")
 ]
 LlmOption = Annotated[
     str | None, Option("--llm", metavar="NAME", help="offline (the default), openai:MODEL or gemini:MODEL.")

@@ -19,7 +19,7 @@ LIGHTS = [((0.55, 0.3, -0.75), 0.48), ((-0.65, -0.5, -0.45), 0.38), ((-0.2, 0.8,
 
 
 def build_scene(home: Home) -> Scene:
-    builder = _Builder()
+    builder = Builder()
     pieces = load_pieces(item.model for item in home.items)
     # Furniture is drawn first, so that the walls and floor behind it need no shading.
     for item in home.items:
@@ -37,7 +37,7 @@ def build_scene(home: Home) -> Scene:
     for side, (start, end) in shell.walls:
         _add_box(body, np.array([(-HALF_WALL, start, 0), (0, end, CEILING)]), side)
     builder.spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1), group=COLLISION_ONLY)
-    _light(builder.spec)
+    add_lights(builder.spec)
     return Scene(
         builder.spec,
         [Thing(item.name, item.model.label, item.model.colour) for item in home.items],
@@ -46,7 +46,7 @@ def build_scene(home: Home) -> Scene:
     )
 
 
-class _Builder:
+class Builder:
     def __init__(self) -> None:
         self.spec = mujoco.MjSpec()
         # Assets are shared by the identity of their source, which is kept alive beside the name.
@@ -56,7 +56,7 @@ class _Builder:
 
     def add_item(self, item: Item, piece: Piece) -> None:
         body = self.spec.worldbody.add_body(
-            name=item.name, pos=(item.pose.x, item.pose.y, item.z), quat=_quaternion(item.pose)
+            name=item.name, pos=(item.pose.x, item.pose.y, item.z), quat=quaternion(item.pose)
         )
         for part in piece.parts:
             self.add_part(body, part, paint=item.model.paint)
@@ -88,7 +88,7 @@ class _Builder:
         group: int = VISIBLE,
         glow: float = 0.08,
         shine: float = 0.25,
-    ) -> None:
+    ) -> Any:
         self._materials += 1
         material = self.spec.add_material(
             name=f"material{self._materials}",
@@ -99,7 +99,7 @@ class _Builder:
         )
         if part.texture is not None:
             material.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = self._texture(part.texture)
-        body.add_geom(
+        return body.add_geom(
             type=mujoco.mjtGeom.mjGEOM_MESH,
             meshname=self._mesh(part),
             material=material.name,
@@ -135,7 +135,7 @@ class _Builder:
         return self._textures[id(pixels)][0]
 
 
-def _quaternion(pose: Pose) -> tuple[float, float, float, float]:
+def quaternion(pose: Pose) -> tuple[float, float, float, float]:
     return math.cos(pose.yaw / 2), 0, 0, math.sin(pose.yaw / 2)
 
 
@@ -146,12 +146,12 @@ def _add_box(body: Any, corners: Array, frame: Pose) -> None:
         type=mujoco.mjtGeom.mjGEOM_BOX,
         size=(corners[1] - corners[0]) / 2,
         pos=(centre.x, centre.y, z),
-        quat=_quaternion(frame),
+        quat=quaternion(frame),
         group=COLLISION_ONLY,
     )
 
 
-def _light(spec: mujoco.MjSpec) -> None:
+def add_lights(spec: mujoco.MjSpec) -> None:
     spec.visual.headlight.active = 0
     for index, (direction, strength) in enumerate(LIGHTS):
         spec.worldbody.add_light(

@@ -9,7 +9,7 @@ CELL = np.array([0.08, 0.08, 0.12])
 POINTS_PER_SQUARE_METRE = 6000
 
 
-def fit_boxes(triangles: Array) -> Array:
+def fit_boxes(triangles: Array, fill: bool = True) -> Array:
     """The low and high corners, (n, 2, 3), of boxes that together hold the whole surface."""
     points = _sample(triangles)
     low, extent = points.min(axis=0), np.maximum(np.ptp(points, axis=0), 1e-6)
@@ -17,7 +17,7 @@ def fit_boxes(triangles: Array) -> Array:
     cells = np.minimum(((points - low) / extent * shape).astype(int), shape - 1)
     solid = np.zeros(shape, bool)
     solid[tuple(cells.T)] = True
-    for layer in range(shape[2]):
+    for layer in range(shape[2] if fill else 0):
         solid[..., layer] = ndimage.binary_fill_holes(solid[..., layer])
 
     boxes, uncovered = [], solid.copy()

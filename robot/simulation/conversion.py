@@ -86,15 +86,27 @@ def _part(triangles: Array, mesh: Any, budget: int, two_sided: bool) -> Part:
     material = getattr(mesh.visual, "material", None)
     colour = np.array(material.diffuse[:3]) / 255 if material else np.full(3, 0.8)
     image: Any = getattr(material, "image", None)
-    textured = image is not None and min(image.size) > 2 and mesh.visual.uv is not None
+    if image is None or min(image.size) <= 2 or mesh.visual.uv is None:
+        return simplified_part(triangles, colour, None, None, budget, two_sided)
+    uv = mesh.visual.uv[mesh.faces] * (1, -1) + (0, 1)  # MuJoCo counts rows from the top
+    texture = np.asarray(image.convert("RGB").resize((TEXTURE_PIXELS, TEXTURE_PIXELS)))
+    return simplified_part(triangles, np.ones(3), uv, texture, budget, two_sided)
 
+
+def simplified_part(
+    triangles: Array,
+    colour: Array,
+    uv: Array | None,
+    texture: Array | None,
+    budget: int,
+    two_sided: bool = False,
+) -> Part:
     vertices, faces = _weld(triangles.round(5))
     simplify = len(faces) > budget
     if simplify:
         vertices, faces = fast_simplification.simplify(vertices, faces, target_count=budget, agg=5)
     corners = [vertices[faces], _corner_normals(vertices, faces)]
-    if textured:
-        uv = mesh.visual.uv[mesh.faces] * (1, -1) + (0, 1)  # MuJoCo counts rows from the top
+    if uv is not None:
         corners.append(_carry_uv(triangles, uv, corners[0]) if simplify else uv)
     table = np.concatenate(corners, axis=2)
     if two_sided:
@@ -102,10 +114,9 @@ def _part(triangles: Array, mesh: Any, budget: int, two_sided: bool) -> Part:
         backs[..., 3:6] *= -1
         table = np.concatenate([table, backs])
     rows, faces = _weld(table.astype(np.float32))
-    if not textured:
+    if uv is None:
         return Part(rows[:, :3], faces, rows[:, 3:6], colour)
-    texture = np.asarray(image.convert("RGB").resize((TEXTURE_PIXELS, TEXTURE_PIXELS)))
-    return Part(rows[:, :3], faces, rows[:, 3:6], np.ones(3), rows[:, 6:], texture)
+    return Part(rows[:, :3], faces, rows[:, 3:6], colour, rows[:, 6:], texture)
 
 
 def _weld(corners: Array) -> tuple[Array, Array]:

@@ -75,7 +75,11 @@ def cross_section(model: mujoco.MjModel, data: mujoco.MjData, geoms: Array, heig
     cut = geoms[(heights[:, 0] < height) & (heights[:, 1] >= height)]
     if not len(cut):
         return np.empty((0, 2, 2))
-    starts = np.concatenate([triangles(model, data, geom) for geom in cut])
+    return section(np.concatenate([triangles(model, data, geom) for geom in cut]), height)
+
+
+def section(starts: Array, height: float) -> Array:
+    """Segments, (n, 2, 2), where a level plane cuts (n, 3, 3) triangles."""
     ends = np.roll(starts, -1, axis=1)
     crossing = (starts[..., 2] < height) != (ends[..., 2] < height)  # two edges of a triangle, or none
     starts, ends = starts[crossing], ends[crossing]

@@ -16,7 +16,6 @@ from robot.protocol import RobotSpec, Velocity
 from robot.sensors import Frame, Observation
 from robot.simulation import chassis, editing, truth
 from robot.simulation.arm import SimulatedArm
-from robot.simulation.building import build_scene
 from robot.simulation.camera import LENS, take_frame
 from robot.simulation.chassis import PERIOD, Chassis, add_chassis
 from robot.simulation.faults import Faults
@@ -27,7 +26,7 @@ from robot.simulation.odometry import Wheels
 from robot.simulation.rendering import Renderer
 from robot.simulation.saved import Saved, SavedItem, read_saved
 from robot.simulation.scene import Thing
-from robot.simulation.worlds import home_named
+from robot.simulation.worlds import home_named, scene_builder
 
 SENSORS = ("laser", "rgbd", "stereo")
 NO_FAULTS = Faults()
@@ -52,6 +51,7 @@ class Simulator:
             raise BadInput(f"The simulator's seed cannot be negative, as {seed} is.")
         self._home = home_named(world)
         saved = read_saved(world, state)
+        self._build_scene = scene_builder(world)
         self._world, self._sensors, self._faults, self._seed = world, sensors, faults, seed
         self.spec = RobotSpec(
             radius=chassis.RADIUS,
@@ -187,7 +187,7 @@ class Simulator:
 
     def _build(self, pose: Pose, loose: dict[str, Any]) -> None:
         self._drop_renderer()
-        self._scene = build_scene(self._home)
+        self._scene = self._build_scene(self._home)
         for thing, build in self._props:
             build(self._scene.spec)
             self._scene.things.append(thing)

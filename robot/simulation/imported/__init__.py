@@ -1,0 +1,1 @@
+"""Other people's worlds: MJCF and Gazebo SDF files, converted once and kept in the cache."""
