@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,37 @@ SCHEMA_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ERND")
 
 
+def hold_folder(folder: Path) -> ExitStack:
+    """Keep other processes out of a memory folder until the result is closed."""
+    held = ExitStack()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        held.enter_context(FileLock(folder / "memory.lock", timeout=0, thread_local=False))
+    except Timeout as error:
+        raise Unavailable(
+            f"Another Errand is using the memory in {folder}; close it, or choose another with --memory."
+        ) from error
+    except OSError as error:
+        raise BadInput(f"Cannot keep a memory in {folder}: {error.strerror}.") from error
+    return held
+
+
+def format_version(db: sqlite3.Connection, path: Path) -> int:
+    """0 for an empty database. One that this Errand must not touch is refused."""
+    version, has_tables, owner = (
+        int(db.execute(f"PRAGMA {name}").fetchone()[0])
+        for name in ("user_version", "schema_version", "application_id")
+    )
+    if has_tables and owner != APPLICATION_ID:
+        raise BadInput(f"{path} is not an Errand memory, and was left as it is.")
+    if version > SCHEMA_VERSION:
+        raise BadInput(
+            f"{path} was written by a newer Errand (format {version}, and this one reads up to "
+            f"{SCHEMA_VERSION}); upgrade Errand to open it."
+        )
+    return version
+
+
 class Store:
     """One connection that all threads share. One process at a time may hold a memory."""
 
@@ -25,22 +56,13 @@ class Store:
         self.lock = threading.RLock()
         self.rollbacks = 0  # a cache over the tables is stale once this has changed
         self._depth = 0
-        self._owner = FileLock(folder / "memory.lock", thread_local=False)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            self._owner.acquire(timeout=0)
-        except Timeout as error:
-            raise Unavailable(
-                f"Another Errand is using the memory in {folder}; close it, or choose another with --memory."
-            ) from error
-        except OSError as error:
-            raise BadInput(f"Cannot keep a memory in {folder}: {error.strerror}.") from error
+        self._owner = hold_folder(folder)
         try:
             with self._explained():
                 self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
                 self._prepare()
         except ErrandError:
-            self._owner.release()
+            self._owner.close()
             raise
 
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[sqlite3.Row]:
@@ -74,18 +96,11 @@ class Store:
     def close(self) -> None:
         with self.lock:
             self._db.close()
-            self._owner.release()
+            self._owner.close()
 
     def _prepare(self) -> None:
         self._db.row_factory = sqlite3.Row
-        version = self._pragma("user_version")
-        if self._pragma("schema_version") and self._pragma("application_id") != APPLICATION_ID:
-            raise BadInput(f"{self.path} is not an Errand memory; choose another folder with --memory.")
-        if version > SCHEMA_VERSION:
-            raise BadInput(
-                f"{self.path} was written by a newer Errand (format {version}, and this one reads up to "
-                f"{SCHEMA_VERSION}); upgrade Errand to open it."
-            )
+        version = format_version(self._db, self.path)
         for setting in ("journal_mode=WAL", "synchronous=NORMAL", "foreign_keys=ON", "secure_delete=ON"):
             self._db.execute(f"PRAGMA {setting}")
         for step in range(version + 1, SCHEMA_VERSION + 1):
@@ -99,9 +114,6 @@ class Store:
             f"BEGIN; {body}\nPRAGMA application_id={APPLICATION_ID}; PRAGMA user_version={version}; COMMIT;"
         )
 
-    def _pragma(self, name: str) -> int:
-        return int(self._db.execute(f"PRAGMA {name}").fetchone()[0])
-
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
@@ -110,7 +122,7 @@ class Store:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 raise BadInput(
-                    f"The memory {self.path} is damaged and was left as it is; restore a backup, "
+                    f"The memory {self.path} is damaged and was left as it is; run `errand memory restore`, "
                     "or choose another folder with --memory."
                 ) from error
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):

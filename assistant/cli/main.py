@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from assistant.cli import chat, do, doctor, export, import_, mcp, models, parse, serve
+from assistant.cli import chat, do, doctor, export, import_, mcp, memory, models, parse, serve
 from robot.errors import BadInput, ErrandError, Unavailable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -17,6 +17,7 @@ app.command("export")(export.export)
 app.command("serve")(serve.serve)
 app.command("mcp")(mcp.mcp)
 app.add_typer(models.models, name="models")
+app.add_typer(memory.commands, name="memory")
 app.command("doctor")(doctor.doctor)
 
 
