@@ -15,7 +15,7 @@ from robot.simulation.imported.converted import Body, Converted
 from robot.simulation.pieces import load_pieces
 from robot.simulation.scene import COLLISION_ONLY, OVERHEAD, VISIBLE, Scene, Thing
 
-GLOW = 0.15  # the file's own lights are not used
+GLOW, SHADE = 0.05, (0.88, 0.88, 0.88)  # the file's own lights are not used, and white must not burn out
 
 
 def build_imported(world: Converted, added: list[Item]) -> Scene:
@@ -52,7 +52,7 @@ def _add_body(builder: Builder, name: str, source: Body, world: Converted, fixed
     body = builder.spec.worldbody.add_body(name=name, pos=origin)
     for part, pose in placed:
         geom = builder.add_part(
-            body, part, group=OVERHEAD if source.overhead else VISIBLE, glow=GLOW, shine=0.1
+            body, part, SHADE, group=OVERHEAD if source.overhead else VISIBLE, glow=GLOW, shine=0.1
         )
         turn = np.empty(4)
         mujoco.mju_mat2Quat(turn, pose[:3, :3].ravel())
