@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from robot.geometry import Pose
 from robot.sensors import Observation
 
 
@@ -82,8 +83,21 @@ class Arm(Protocol):
         """Start moving the fingers to this gap. They keep squeezing whatever stops them."""
 
 
+class Navigator(Protocol):
+    """The robot's own navigation, such as Nav2. Any `Robot.drive` takes the wheels back from it."""
+
+    def go_to(self, pose: Pose) -> None:
+        """Set off for a pose on the map."""
+
+    def arrived(self) -> bool:
+        """False while under way. Raises `Unreachable` once it has given up."""
+
+
 class Robot(Protocol):
-    """A wheeled base with a camera. Use it from the thread that made it."""
+    """A wheeled base with a camera. Use it from the thread that made it.
+
+    The `drive` of a real-time robot may also be called from other threads, and returns at once.
+    """
 
     @property
     def spec(self) -> RobotSpec: ...

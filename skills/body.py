@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,10 +14,12 @@ from memory import carrying
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose, transform, wrap
 from robot.manipulation.own_body import without_own_body
+from robot.mapping.overlay import overlaid
 from robot.perception.rgbd import to_rgbd
-from robot.planning.braking import braked
 from robot.planning.follower import turn_towards
-from robot.protocol import Robot, Velocity
+from robot.protocol import Navigator, Robot, Velocity
+from robot.safety import Guard, SensorFault
+from skills.backlog import Backlog
 from skills.context import Task
 from skills.holding import EMPTY, Dropped, the_load
 
@@ -48,7 +50,10 @@ class Body:
         observer: Observer,
         live: Live,
         on_save: Callable[[], None] = lambda: None,
+        navigator: Navigator | None = None,
+        outside_map: Callable[[], FloorMap | None] = lambda: None,
     ) -> None:
+        self.navigator, self._outside_map = navigator, outside_map
         self.spec = robot.spec
         self.head = robot.head
         self.arm = robot.arm
@@ -59,8 +64,9 @@ class Body:
         self.travelled = 0.0
         self.sent_from: Pose | None = None  # where the last task that went anywhere began
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
-        self.scan_points: Array = np.empty((0, 2))
-        self._robot, self._memory, self._observer, self._on_save = robot, memory, observer, on_save
+        self._robot, self._memory, self._observer, self._on_save = Guard(robot), memory, observer, on_save
+        self._backlog = Backlog(observer.observe) if robot.spec.real_time else None
+        self._overlay: tuple[FloorMap, FloorMap, FloorMap] | None = None
         self._mapper = memory.maps.open_mapper(robot.spec)
         self._speed = 0.0
         self._frame: Frame | None = None
@@ -80,6 +86,10 @@ class Body:
         return self._speed > 0
 
     @property
+    def scan_points(self) -> Array:
+        return self._robot.scan_points
+
+    @property
     def frame(self) -> Frame:
         return self._latest_frame()
 
@@ -94,7 +104,12 @@ class Body:
         return wrap(self.pose.yaw + (self.head.angles()[0] if self.head else 0.0))
 
     def floor_map(self) -> FloorMap:
-        self.live.floor_map = floor = self._mapper.floor_map()
+        floor = self._mapper.floor_map()
+        if (theirs := self._outside_map()) is not None:
+            if self._overlay is None or self._overlay[0] is not floor or self._overlay[1] is not theirs:
+                self._overlay = floor, theirs, overlaid(floor, theirs)
+            floor = self._overlay[2]
+        self.live.floor_map = floor
         return floor
 
     @contextmanager
@@ -103,12 +118,17 @@ class Body:
         self.task, self.looks = task, []
         self._sense(camera=False)
         start, was_lost = self.pose, self.lost
+        self._robot.obey(task.cancelled)
+        task.on_cancel = self._robot.stop
         try:
             self.mind_the_arm()
             yield
         finally:
             self.live.route = None
             self.halt()
+            task.on_cancel = lambda: None
+            if self._backlog is not None:
+                self._backlog.finish()
             if not was_lost and start.distance_to(self.pose.xy) > 0.5:
                 self.sent_from = start
             self.save()
@@ -118,15 +138,32 @@ class Body:
     def step(self, velocity: Velocity = Velocity()) -> Velocity:  # noqa: B008
         """Drive for one control period, and return the velocity that was really sent."""
         self.task.check()
-        sent = self._robot.drive(braked(velocity, self.scan_points, self.spec))
+        sent = self._robot.drive(velocity)
         self._speed = max(abs(sent.forward), abs(sent.turn) * self.spec.radius)
         self.travelled += abs(sent.forward) * self.spec.period
+        self._let_a_period_pass()
+        return sent
+
+    def set_off_for(self, goal: Pose) -> None:
+        """Leave the wheels to the robot's own navigator, until the next `step` or `halt`."""
+        navigator = self.navigator
+        assert navigator is not None
+        self._robot.hand_over(lambda: navigator.go_to(goal))
+        self._speed = self.spec.max_speed
+
+    def ride(self) -> None:
+        """Be driven for one control period."""
+        self.task.check()
+        before = self.odometry
+        self._let_a_period_pass()
+        self.travelled += before.distance_to(self.odometry.xy)
+
+    def _let_a_period_pass(self) -> None:
         self._robot.step()
         self._sense(camera=False)
         if self.clock - self._saved_at > _SAVE_EVERY:
             self.save()
         self.check_the_grip()
-        return sent
 
     def wait(self) -> None:
         """Let one control period pass at a standstill. This cannot be cancelled."""
@@ -162,11 +199,11 @@ class Body:
     def halt(self) -> None:
         """Come to rest. This cannot be cancelled."""
         self._robot.drive(Velocity())
-        if self._speed:
-            for _ in range(math.ceil(self._speed / self.spec.max_acceleration / self.spec.period) + 2):
-                self._robot.step()
-                self._sense(camera=False)
-        self._speed = 0.0
+        speed, self._speed = self._speed, 0.0
+        if speed:
+            with suppress(SensorFault):  # the next step reports it
+                for _ in range(math.ceil(speed / self.spec.max_acceleration / self.spec.period) + 2):
+                    self.wait()
 
     def turn_by(self, angle: float) -> None:
         """Turn on the spot. Short moves are measured by odometry, since the map pose can jump."""
@@ -215,12 +252,28 @@ class Body:
         return np.concatenate(found)
 
     def study(self, view: View) -> None:
-        """Run the detector on a view, and remember what it shows."""
+        """Run the detector on a view, and remember what it shows.
+
+        A real-time robot waits for that only at a standstill. Under way, it skips views while it is behind.
+        """
         self.task.check()
-        self.save()
-        self._observer.observe(view)
+        if self._backlog is not None and self.moving and self._backlog.full:
+            return
         camera = self.camera_pose(view)
+        self.save()
+        if self._backlog is None:
+            self._observer.observe(view)
+        else:
+            self._backlog.add(view)
+            if not self.moving:
+                self.catch_up()
         self.looks.append((camera.x, camera.y, camera.yaw))
+
+    def catch_up(self) -> None:
+        """Stand until every view that was taken has been studied."""
+        while self._backlog:
+            self.halt()
+            self.step()
 
     def is_news(self, view: View) -> bool:
         """Whether memory lacks a recent view like this one."""
@@ -258,6 +311,8 @@ class Body:
 
     def close(self) -> None:
         self._robot.close()
+        if self._backlog is not None:
+            self._backlog.close()
 
     def _sense(self, *, camera: bool) -> None:
         observation = self._robot.observe(camera=camera)
@@ -267,11 +322,11 @@ class Body:
                 extent = max(self.spec.radius, self.held.extent + 0.02 if self.held else 0.0)
                 self._frame = without_own_body(self._frame, extent, self.spec.height)
             observation = replace(observation, frame=self._frame)
+            if not self.arm_is_out:
+                self._robot.see(self._frame)
         self._mapper.update(replace(observation, scan=None, frame=None) if self.arm_is_out else observation)
         self.clock: float = observation.stamp
         self.odometry: Pose = observation.odometry or self.pose
-        if observation.scan is not None:
-            self.scan_points = observation.scan.points()
         self.live.pose, self.live.lost = self.pose, self.lost
         if camera:
             self.live.frame_pose = self.pose

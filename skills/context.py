@@ -25,6 +25,11 @@ class Task:
     report: Callable[[str], None] = lambda text: None
     cancelled: threading.Event = field(default_factory=threading.Event)
     photos: tuple[bytes, ...] = ()  # image files sent with the request
+    on_cancel: Callable[[], None] = lambda: None  # stops the wheels, from the thread that cancels
+
+    def cancel(self) -> None:
+        self.cancelled.set()
+        self.on_cancel()
 
     def check(self) -> None:
         if self.cancelled.is_set():

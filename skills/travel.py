@@ -27,6 +27,7 @@ _FRAME_EVERY = 0.45  # metres
 _FRAME_TURN = math.radians(35)
 _OFF_ROUTE = 0.25
 _PATIENCE = 6.0  # seconds without getting any nearer
+_RIDE_SLACK = 90.0  # seconds for the recoveries of another navigator
 _MAX_PLANS = 25
 _MAX_RECOVERIES = 3
 
@@ -63,8 +64,12 @@ def travel(
             costmap = costmap_for(body)
             target = goal(costmap, travel_costs(costmap, body.pose.xy))
             route = smooth(plan_route(costmap, body.pose.xy, target), costmap)
-            leg = _follow(body, route, costmap, worth_study or body.is_news, call_off)
+            if body.navigator:
+                leg = _ride(body, route, worth_study or body.is_news, call_off)
+            else:
+                leg = _follow(body, route, costmap, worth_study or body.is_news, call_off)
             if leg in (_Leg.ARRIVED, _Leg.CALLED_OFF):
+                body.catch_up()
                 return leg is _Leg.ARRIVED
             if leg is _Leg.STUCK:
                 if (recoveries := recoveries + 1) > _MAX_RECOVERIES:
@@ -117,6 +122,35 @@ def _follow(
             if call_off():
                 return _Leg.CALLED_OFF
             costmap = costmap_for(body)
+    return _Leg.ARRIVED
+
+
+def _ride(
+    body: Body, route: Array, worth_study: Callable[[View], bool], call_off: Callable[[], bool]
+) -> _Leg:
+    """The robot's own navigator drives to the route's end, by a way of its choice."""
+    assert body.navigator is not None
+    follower = Follower(route, body.spec)
+    if follower.arrived(body.pose):
+        return _Leg.ARRIVED
+    if body.head:
+        body.head.aim(0.0, LEVEL_GAZE)
+    x, y = route[-1]
+    body.set_off_for(Pose(x, y, Pose(*route[-2]).bearing_to(route[-1])))
+    deadline = body.clock + _RIDE_SLACK + 4 * route_length(route) / body.spec.max_speed
+    last_frame: Pose | None = None
+    while not body.navigator.arrived():
+        if body.clock > deadline:
+            raise Stuck("The robot's own navigation is taking far too long, so I called it off.")
+        follower.advance(body.pose)
+        body.live.route = follower.ahead
+        body.ride()
+        if _has_moved_on(last_frame, body.pose):
+            last_frame = body.pose
+            if (view := body.glance()) and worth_study(view):
+                body.study(view)
+            if call_off():
+                return _Leg.CALLED_OFF
     return _Leg.ARRIVED
 
 

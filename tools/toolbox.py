@@ -111,7 +111,7 @@ class Toolbox:
 
     def cancel(self, request: Request) -> None:
         with self._changed:
-            request.task.cancelled.set()
+            request.task.cancel()
             if request in self._queue:
                 self._queue.remove(request)
             self._changed.notify_all()

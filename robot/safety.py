@@ -1,0 +1,181 @@
+"""The last word on every command to the wheels, whichever skill sent it and whichever driver takes it."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from robot import safety_exits
+from robot.errors import ErrandError, TaskFailed
+from robot.geometry import Array, Pose, transform
+from robot.planning.braking import braked
+from robot.protocol import Robot, Velocity
+from robot.sensors import Frame, Observation
+
+STALE = 0.5  # seconds after which a reading no longer justifies moving
+COMMAND_LIFE = 0.4  # seconds for which a command is repeated while its sender is busy
+REPEAT_EVERY = 0.04  # so that a lost packet or two does not trip the robot's watchdog
+REST = Velocity()
+_LOWEST_OBSTACLE = 0.1
+_CELL, _POINTS_IN_A_CELL = 0.05, 4  # fewer are taken for the noise of a depth camera
+
+
+class SensorFault(TaskFailed):
+    """A sensor or the link to it has failed, and the robot was stopped."""
+
+
+class Guard:
+    """Limits speed and acceleration, brakes for obstacles, and stops on stale sensors, on request and at exit.
+
+    `stop` may be called from any thread, and the rest from the robot's own.
+    """
+
+    def __init__(self, robot: Robot, clock: Callable[[], float] = time.monotonic) -> None:
+        self._robot, self._spec, self._clock = robot, robot.spec, clock
+        self.scan_points: Array = np.empty((0, 2))
+        self._in_view: Array = np.empty((0, 2))  # in the odometry frame
+        self._lock = threading.RLock()
+        self._cancelled = threading.Event()
+        self._closed = threading.Event()
+        self._target = self._expected = self._sent = REST
+        self._latest: Observation | None = None
+        self._commanded_at = self._renewed_at = clock()
+        if self._spec.real_time:
+            safety_exits.watch(self)
+            threading.Thread(target=self._keep_watch, name="guard", daemon=True).start()
+
+    @property
+    def stale(self) -> bool:
+        if self._latest is None:
+            return True
+        age = self._clock() - self._renewed_at if self._spec.real_time else 0.0
+        if not self._spec.has_laser:
+            return age > STALE
+        scan = self._latest.scan
+        return scan is None or age > STALE or self._latest.stamp - scan.stamp > STALE
+
+    def obey(self, cancelled: threading.Event) -> None:
+        """From the moment this is set, nothing but zero reaches the wheels."""
+        self._cancelled = cancelled
+
+    def observe(self, *, camera: bool = False) -> Observation:
+        try:
+            observation = self._robot.observe(camera=camera)
+        except BaseException:
+            self.drive(REST)
+            raise
+        if self._latest is None or observation.stamp != self._latest.stamp:
+            self._renewed_at = self._clock()
+        self._latest = observation
+        if observation.scan is not None:
+            self.scan_points = observation.scan.points()
+        return observation
+
+    def see(self, frame: Frame) -> None:
+        """A real robot with no laser brakes for what its last depth picture showed."""
+        odometry = self._latest.odometry if self._latest else None
+        if self._spec.has_laser or not self._spec.real_time or frame.depth is None or odometry is None:
+            return
+        optical = frame.intrinsics.unproject(frame.depth, stride=8).reshape(-1, 3)
+        points = transform(frame.base_from_camera, optical[optical[:, 2] > 0])
+        in_the_way = points[(points[:, 2] > _LOWEST_OBSTACLE) & (points[:, 2] < self._spec.height), :2]
+        cells, counts = np.unique(np.round(in_the_way / _CELL), axis=0, return_counts=True)
+        self._in_view = odometry.apply(cells[counts >= _POINTS_IN_A_CELL] * _CELL)
+
+    def drive(self, velocity: Velocity) -> Velocity:
+        """Returns the velocity that the base will settle at."""
+        with self._lock:
+            self._target = REST if self._held else self._limited(velocity)
+            self._commanded_at = self._clock()
+            reach = self._reachable()
+            self._send(
+                Velocity(_up_to(self._target.forward, reach.forward), _up_to(self._target.turn, reach.turn))
+            )
+            return self._target
+
+    def step(self) -> None:
+        self._expected = self._reachable()
+        self._robot.step()
+
+    def hand_over(self, start: Callable[[], None]) -> None:
+        """Let something else drive, such as Nav2, unless a stop came first. The next command ends that."""
+        with self._lock:
+            self._target = self._expected = self._sent = REST
+            if not (self._cancelled.is_set() or self._closed.is_set()):
+                start()
+
+    def stop(self) -> None:
+        """Put zero on the wire now. A lock-step robot needs none, since it waits for its next command."""
+        if self._spec.real_time:
+            with self._lock:
+                self._target = self._expected = REST
+                self._send(REST)
+
+    def shut_down(self) -> None:
+        """Stop for good, from any thread."""
+        with self._lock:
+            self.stop()
+            self._closed.set()
+
+    def close(self) -> None:
+        try:
+            self.shut_down()
+        finally:
+            self._robot.close()
+
+    def mind_the_wire(self) -> None:
+        """Repeat the last command, or end it if its sender has stalled or its sensors have aged."""
+        with self._lock:
+            if self._sent != REST:
+                if self._held or self._clock() - self._commanded_at > COMMAND_LIFE:
+                    self.stop()
+                else:
+                    self._send(self._sent)
+
+    @property
+    def _held(self) -> bool:
+        return self._cancelled.is_set() or self._closed.is_set() or self.stale
+
+    def _limited(self, velocity: Velocity) -> Velocity:
+        if math.isnan(velocity.forward) or math.isnan(velocity.turn):
+            return REST
+        spec, points = self._spec, self.scan_points
+        if len(self._in_view) and self._latest:
+            points = (self._latest.odometry or Pose()).inverse().apply(self._in_view)
+        clipped = Velocity(_clip(velocity.forward, spec.max_speed), _clip(velocity.turn, spec.max_turn_rate))
+        return braked(clipped, points, spec)
+
+    def _reachable(self) -> Velocity:
+        """How fast the base may be going a period from now. The same limit holds for its rim in a turn."""
+        now, gain = self._expected, self._spec.max_acceleration * self._spec.period
+        return Velocity(
+            now.forward + _clip(self._target.forward - now.forward, gain),
+            now.turn + _clip(self._target.turn - now.turn, gain / self._spec.radius),
+        )
+
+    def _send(self, velocity: Velocity) -> None:
+        with self._lock:
+            if self._closed.is_set():
+                return
+            self._sent = REST  # which stands if the driver refuses
+            self._robot.drive(velocity)
+            self._sent = velocity
+
+    def _keep_watch(self) -> None:
+        while not self._closed.wait(REPEAT_EVERY):
+            with suppress(ErrandError):  # the robot's own thread meets it too, and reports it
+                self.mind_the_wire()
+
+
+def _clip(value: float, limit: float) -> float:
+    return min(max(float(value), -limit), limit)
+
+
+def _up_to(target: float, reach: float) -> float:
+    """Speeding up is rationed. Slowing down never is."""
+    return min(max(target, min(reach, 0.0)), max(reach, 0.0))
