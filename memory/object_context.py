@@ -22,13 +22,15 @@ def parts(tracks: Sequence[Track]) -> set[Track]:
         if host.believed and host.label in SOLID:
             outside = _outside(host, centres)
             found |= {
-                tracks[n] for n in np.flatnonzero(outside < 0.1) if _is_part(tracks[n], host, outside[n])
+                tracks[n]
+                for n in np.flatnonzero(outside < 0.1).tolist()
+                if _is_part(tracks[n], host, outside[n])
             }
     return found
 
 
 def desks(tracks: Sequence[Track]) -> set[Track]:
-    """No standard model tells a desk from a dining table. A desk has a computer, and no more than one chair."""
+    """No standard model tells a desk from a dining table. A desk has a computer, and one chair at most."""
     believed = [track for track in tracks if track.believed]
     centres = np.array([track.position[:2] for track in believed])
     computers = np.array([track.label in COMPUTERS for track in believed])

@@ -53,13 +53,13 @@ class Fusion:
                 if self._check(track, near, keyframe, depth, track in matched, sought):
                     changed.append(track)
         for number, measured in sorted(enumerate(named), key=lambda pair: -pair[1].score):
-            if (track := matched[number]) is not None:
-                self._update(track, keyframe, measured)
+            if (known := matched[number]) is not None:
+                self._update(known, keyframe, measured)
             elif measured.score >= LEAST_SCORE_TO_START:
-                track = matched[number] = self._start(keyframe, measured, measured.label in looked_for)
-                near.append(track)
-            if track is not None and track not in changed:
-                changed.append(track)
+                known = matched[number] = self._start(keyframe, measured, measured.label in looked_for)
+                near.append(known)
+            if known is not None and known not in changed:
+                changed.append(known)
         pairs = [(measured, track) for measured, track in zip(named, matched, strict=True) if track]
         for (measured, track), (neighbour, _) in permutations(pairs, 2):
             if side_by_side(measured, neighbour) and give_up(track, measured.centre, neighbour.centre) > 0.25:

@@ -130,7 +130,9 @@ def to_row(track: Track) -> dict[str, Any]:
 def from_row(row: sqlite3.Row, map_from_anchor: Array) -> Track:
     details = json.loads(row["details"])
     points = np.frombuffer(row["points"], "<f4").reshape(-1, 4).astype(float)
-    fields = {column: row[column] for column in ("id", *_COLUMNS)} | {"believed": bool(row["believed"])}
+    fields: dict[str, Any] = {column: row[column] for column in ("id", *_COLUMNS)} | {
+        "believed": bool(row["believed"])
+    }
     fields |= {key: np.array(details[key]) for key in _ARRAYS} | {key: details[key] for key in _PLAIN}
     looks = [
         Look(**look | {"camera": np.array(look["camera"]), "direction": np.array(look["direction"])})

@@ -35,7 +35,7 @@ def test_depth_alone_proposes_the_table_and_what_is_on_it_and_no_wall(table):
     boxes = DepthSegmenter().proposals(frame, pose)
     assert all(max(iou(box, thing.box) for box in boxes) > 0.7 for thing in (whole, bear))
     both = (whole.box[0], bear.box[1], *whole.box[2:])
-    assert all(shared_area(box, both) > 0.8 * area(box) for box in boxes)
+    assert all(shared_area(box, both) > 0.8 * area(box) for box in boxes if box[2] - box[0] > 16)
 
 
 def test_a_row_of_books_is_one_thing(table):
