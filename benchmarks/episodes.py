@@ -23,6 +23,8 @@ from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
 REPORTED_SEEDS = tuple(range(1000, 1010))  # development uses seeds below 100
+# A miss in house 1006 informed how the robot looks at things, so driving is scored on other houses.
+DRIVING_SEEDS = tuple(range(1010, 1020))
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},
     "rgbd": {"sensors": "rgbd"},
@@ -94,8 +96,8 @@ def share(successes: int, trials: int) -> str:
     return f"{successes} of {trials} ({successes / trials:.0%}; 95 % interval {low:.0%} to {high:.0%})"
 
 
-def house_options(description: str | None) -> argparse.ArgumentParser:
+def house_options(description: str | None, seeds: Sequence[int] = REPORTED_SEEDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seeds", type=int, nargs="+", default=REPORTED_SEEDS)
+    parser.add_argument("--seeds", type=int, nargs="+", default=seeds)
     parser.add_argument("--robot", choices=ROBOTS, default="laser")
     return parser

@@ -81,7 +81,8 @@ def _settle_a_glimpse(context: Context, body: Body, looked_at: list[Array], with
     if nearest is None or distance(nearest) > within:
         return False
     avoid = [point for point in (nearest.seen_from, body.pose.xy) if point is not None]
-    looked_at += [nearest.position[:2]] * (1 if take_a_look(body, nearest, avoid) else _LOOKS)
+    looked = take_a_look(body, nearest, avoid, again=looks_near(nearest) > 0)
+    looked_at += [nearest.position[:2]] * (1 if looked else _LOOKS)
     return True
 
 

@@ -90,7 +90,7 @@ class Search:
         self._doubtful_looks -= not known.believed
         # Only a view from somewhere new can settle a glimpse.
         avoid = spots if known.believed or known.seen_from is None else [known.seen_from, *spots]
-        if not take_a_look(self._body, known, avoid):
+        if not take_a_look(self._body, known, avoid, again=bool(spots)):
             self._out_of_reach.add(known.id)
             return None
         spots.append(self._body.pose.xy)

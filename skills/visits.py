@@ -22,12 +22,19 @@ def size_of(known: KnownObject) -> float:
     return float(max(np.ptp(known.footprint, axis=0).max(), known.top - known.bottom))
 
 
-def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array]) -> bool:
-    """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot."""
-    gap = float(np.clip(1.1 * size_of(known), 0.9, 1.5))
+def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again: bool = False) -> bool:
+    """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot.
+
+    A detector may know a thing from some sides only. So a look `again` is taken near its best view.
+    """
+    height = known.top - known.bottom
+    gap = float(max(np.clip(1.1 * size_of(known), 0.9, 1.5), min(1.1 * height, 2.0)))
+    near = known.seen_from if again else None
+    if near is not None:
+        gap = float(np.clip(distances_to(known.footprint, near[None])[0], gap, 3.0))
     try:
         # The detector rests on the way: the view at the end is the one that counts.
-        travel(body, _goal_beside(body, known, gap, np.array(avoid)), worth_study=lambda view: False)
+        travel(body, _goal_beside(body, known, gap, np.array(avoid), near), worth_study=lambda view: False)
     except Unreachable:
         return False
     body.look_at(known.position)
@@ -42,12 +49,14 @@ def stand_beside(body: Body, known: KnownObject) -> float:
     return float(distances_to(known.footprint, body.pose.xy[None])[0])
 
 
-def _goal_beside(body: Body, known: KnownObject, gap: float, avoid: Array | None = None) -> Goal:
+def _goal_beside(
+    body: Body, known: KnownObject, gap: float, avoid: Array | None = None, near: Array | None = None
+) -> Goal:
     seen_from = body.pose.xy if known.seen_from is None else known.seen_from
 
     def goal(costmap: Costmap, costs: Array) -> Array:
         front = in_front_of(costmap.floor, known.position[:2], known.footprint, seen_from)
-        if (pose := pose_beside(costmap, costs, known.footprint, front, gap, avoid=avoid)) is None:
+        if (pose := pose_beside(costmap, costs, known.footprint, front, gap, avoid=avoid, near=near)) is None:
             raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
         return pose.xy
 

@@ -49,23 +49,33 @@ def in_front_of(floor: FloorMap, centre: Array, outline: Array, seen_from: Array
 
 
 def pose_beside(
-    costmap: Costmap, travel: Array, outline: Array, front: Array, gap: float, *, avoid: Array | None = None
+    costmap: Costmap,
+    travel: Array,
+    outline: Array,
+    front: Array,
+    gap: float,
+    *,
+    avoid: Array | None = None,
+    near: Array | None = None,
 ) -> Pose | None:
     """A reachable pose that faces an object, about `gap` from its outline and with `front` in view.
 
-    It keeps away from the points in `avoid`, so that a second look comes from a new side.
+    It keeps away from the points in `avoid`, so that a second look is a new one, and stays close to
+    `near` if that is given.
     """
     points, costs = standing_room(costmap, travel, stride=1 if gap < 0.7 else 3)
-    near = np.linalg.norm(points - front, axis=1) < gap + 2.0
+    usable = np.linalg.norm(points - front, axis=1) < gap + 2.0
     if avoid is not None and len(avoid):
-        near &= np.linalg.norm(points[:, None] - avoid, axis=-1).min(axis=1) > 0.7
-    points, costs = points[near], costs[near]
+        usable &= np.linalg.norm(points[:, None] - avoid, axis=-1).min(axis=1) > 0.7
+    points, costs = points[usable], costs[usable]
     visible = in_line_of_sight(costmap.floor, points, front)
     points, costs = points[visible], costs[visible]
     if not len(points):
         return None
     hidden = _share_hidden(costmap.floor, points, outline)
     penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs + 3 * gap * hidden
+    if near is not None:
+        penalty += 3 * np.linalg.norm(points - near, axis=1)
     return facing(points[penalty.argmin()], outline.mean(axis=0))
 
 

@@ -85,3 +85,11 @@ def test_a_thing_glimpsed_through_a_door_is_looked_at_from_where_all_of_it_shows
     front = in_front_of(floor, outline.mean(axis=0), outline, outside)
     pose = pose_beside(costmap, travel_costs(costmap, outside), outline, front, 1.5)
     assert in_line_of_sight(two_rooms(), outline, pose.xy).all(), pose
+
+
+def test_a_second_look_can_be_asked_for_near_the_first_but_not_on_top_of_it():
+    outline, first = np.array([[0.1, 0.1], [0.8, 0.1], [0.8, 0.8], [0.1, 0.8]]), np.array([3.0, 3.0])
+    costmap = Costmap.inflate(two_rooms(), 0.27)
+    costs = travel_costs(costmap, np.array([2.5, 0.5]))
+    pose = pose_beside(costmap, costs, outline, np.array([1.0, 1.0]), 3.0, avoid=first[None], near=first)
+    assert 0.7 < pose.distance_to(first) < 0.9
