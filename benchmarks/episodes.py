@@ -23,7 +23,7 @@ from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
 REPORTED_SEEDS = tuple(range(1000, 1010))  # development uses seeds below 100
-# A miss in house 1006 informed how the robot looks at things, so driving is scored on other houses.
+# Refrigerators missed in those houses informed where the robot looks from, so driving is scored on others.
 DRIVING_SEEDS = tuple(range(1010, 1020))
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},

@@ -21,6 +21,7 @@ DEFAULT_STRATEGY = "coverage"
 MAX_MINUTES = 120
 _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
 _LOOKS = 2  # at the glimpses in one place
+_LOOKS_IF_TALL = 4  # a tall thing fits the picture from few places, and the first looks often miss it
 _ONE_PLACE = 0.6
 _COMPLETE_NOTE = "explored"
 
@@ -76,13 +77,18 @@ def _settle_a_glimpse(context: Context, body: Body, looked_at: list[Array], with
     def looks_near(known: KnownObject) -> int:
         return sum(math.dist(point, known.position[:2]) < _ONE_PLACE for point in looked_at)
 
+    def looks_due(known: KnownObject) -> int:
+        return _LOOKS_IF_TALL if known.top - known.bottom > 1.2 else _LOOKS
+
     doubtful = [known for known in context.memory.objects.all(believed=False) if not known.believed]
-    nearest = min((known for known in doubtful if looks_near(known) < _LOOKS), key=distance, default=None)
+    nearest = min(
+        (known for known in doubtful if looks_near(known) < looks_due(known)), key=distance, default=None
+    )
     if nearest is None or distance(nearest) > within:
         return False
     avoid = [point for point in (nearest.seen_from, body.pose.xy) if point is not None]
     looked = take_a_look(body, nearest, avoid, again=looks_near(nearest) > 0)
-    looked_at += [nearest.position[:2]] * (1 if looked else _LOOKS)
+    looked_at += [nearest.position[:2]] * (1 if looked else looks_due(nearest))
     return True
 
 

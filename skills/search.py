@@ -16,7 +16,7 @@ from skills.survey import CLOSE, QUICK, Survey
 from skills.visits import take_a_look
 
 MAX_SECONDS = 1200.0  # on the robot's clock, for each thing
-_LOOKS = 3  # at one candidate, each from a new side
+_LOOKS = 4  # at one candidate, each from a new side
 _DOUBTFUL_LOOKS = 24  # at all the glimpses of one thing
 
 
