@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     robot: Literal["sim", "none"] = "sim"
     world: str | None = None  # None is the world that the memory was made in, or else the apartment
     llm: str = "offline"
+    search: Literal["tour", "pomdp", "frontier", "coverage"] = "tour"
     truth: Path | None = None
     record: Path | None = None
     sim: SimulatorSettings = Field(default_factory=SimulatorSettings)
@@ -57,7 +58,7 @@ class Settings(BaseSettings):
     slack: SlackSettings = Field(default_factory=SlackSettings)
     web: WebSettings = Field(default_factory=WebSettings)
 
-    @field_validator("robot", mode="before")
+    @field_validator("robot", "search", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value

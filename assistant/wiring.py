@@ -44,7 +44,9 @@ class Errand:
             self._world = self._choose_world() if settings.robot == "sim" else None
             self.observer = Observer(self.memory, detector=detector)
             self.retriever = Retriever(self.memory, self.observer, vision)
-            context = Context(self.memory, self.retriever, self.observer, Task(), self.live)
+            context = Context(
+                self.memory, self.retriever, self.observer, Task(), self.live, search=settings.search
+            )
             open_body = None if settings.robot == "none" else self._open_body
             self.toolbox = Toolbox(Dispatcher(context, open_body, self._write_truth))
             undo.pop_all()

@@ -48,6 +48,7 @@ class Context:
     task: Task
     live: Live = field(default_factory=Live)
     body: Body | None = None  # None with no robot, or while another task has it
+    search: str = "tour"  # how `find` chooses where to look
 
     def require_body(self) -> Body:
         if self.body is None:

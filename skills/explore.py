@@ -7,36 +7,35 @@ import math
 from memory.known import KnownObject
 from robot.errors import TaskFailed, TimedOut
 from robot.geometry import Array
-from robot.planning.viewpoints import STRATEGIES
+from robot.planning.viewpoints import Strategy
 from skills import wording
 from skills.bearings import find_bearings
 from skills.body import Body
 from skills.context import Context
-from skills.navigate import find_room
+from skills.navigate import find_room, go_home
 from skills.outcome import Outcome
+from skills.strategies import exploring_strategy
 from skills.survey import EVEN, Survey
 from skills.visits import take_a_look
 
-DEFAULT_STRATEGY = "coverage"
 MAX_MINUTES = 120
 _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
 _LOOKS = 2  # at the glimpses in one place
 _LOOKS_IF_TALL = 4  # a tall thing fits the picture from few places, and the first looks often miss it
 _ONE_PLACE = 0.6
+_MOST_EARLIER_FRAMES = 300
 _COMPLETE_NOTE = "explored"
 
 
 def explore(context: Context, strategy: str | None, room: str | None, minutes: float | None) -> Outcome:
     body, memory = context.require_body(), context.memory
-    name = next((name for name in STRATEGIES if name in (strategy or DEFAULT_STRATEGY).lower()), None)
-    if name is None:
-        raise TaskFailed(f"I do not know that way to explore; I know {wording.joined(STRATEGIES)}.")
+    method = exploring_strategy(strategy)
     find_bearings(body)
     region = _outline_of(context, room) if room else None
     # An unfinished exploration resumes. A finished one is done afresh, which shows what has changed.
     afresh = room or memory.notes.get(_COMPLETE_NOTE)
     earlier_views = None if afresh else memory.keyframes.viewpoints()
-    survey = Survey(body, EVEN, earlier_views=earlier_views, region=region, strategy=STRATEGIES[name])
+    survey = Survey(body, EVEN, earlier_views=earlier_views, region=region, strategy=method)
     deadline = body.clock + 60 * (minutes or MAX_MINUTES)
     looked_at: list[Array] = []
 
@@ -44,6 +43,8 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
         return body.clock >= deadline
 
     body.task.report("Exploring.")
+    if method.reads_frames and not afresh:
+        _show_earlier_frames(context, method)
     while not time_is_up() and survey.advance(call_off=time_is_up):
         while not time_is_up() and _settle_a_glimpse(context, body, looked_at, _NEARBY):
             pass
@@ -56,7 +57,17 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     if not finished and minutes is None:
         raise TimedOut(f'I have explored for {MAX_MINUTES} minutes; say "explore" and I will go on.')
     body.update_rooms()
+    if finished and method.ends_at_home:
+        go_home(context)
     return _summary(context, survey.seen_area(), room, finished)
+
+
+def _show_earlier_frames(context: Context, strategy: Strategy) -> None:
+    keyframes = context.memory.keyframes
+    for number in keyframes.index().ids[-_MOST_EARLIER_FRAMES:].tolist():
+        context.task.check()
+        if keyframe := keyframes.get(number):
+            strategy.notice(keyframe.view.frame, keyframe.map_from_camera)
 
 
 def _outline_of(context: Context, room: str) -> Array:

@@ -7,9 +7,8 @@ from robot.errors import Cancelled, TaskFailed, TimedOut
 from skills import wording
 from skills.bearings import find_bearings
 from skills.context import Context
+from skills.multi_search import MultiSearch
 from skills.outcome import Outcome, Status
-from skills.search import Search
-from skills.visits import stand_beside
 
 
 def find(context: Context, targets: Sequence[str]) -> Outcome:
@@ -19,13 +18,13 @@ def find(context: Context, targets: Sequence[str]) -> Outcome:
     recalls = {target: context.retriever.search(target, body.task.check) for target in targets}
     sentences = [wording.cannot_recognise(recall) for recall in recalls.values() if not recall.recognisable]
     status: Status = "failed" if sentences else "succeeded"
-    search = Search(context, [target for target, recall in recalls.items() if recall.recognisable])
+    search = MultiSearch(context, [target for target, recall in recalls.items() if recall.recognisable])
     found: list[KnownObject] = []
     try:
         for _, known in search.finds():
             found.append(known)
+            search.stand_by(known)
             body.task.report(_found(context, known))
-            stand_beside(body, known)
         if search.wanted:
             sentences, status = [*map(search.why_not, search.wanted), *sentences], "failed"
     except (TaskFailed, Cancelled) as error:

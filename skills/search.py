@@ -54,14 +54,17 @@ class Search:
         """First where the robot has never looked. Things move, so then where it looked only before."""
         if not self.wanted:
             return
-        names = wording.joined(wording.a_wanted(self._recall(phrase)) for phrase in self.wanted)
-        self._body.task.report(f"Searching for {names}.")
+        self._announce()
         region = self._named_room()
         yield Survey(
             self._body, QUICK, earlier_views=self._context.memory.keyframes.viewpoints(), region=region
         )
         for care in (QUICK, CLOSE):
             yield Survey(self._body, care, region=self._named_room())
+
+    def _announce(self) -> None:
+        names = wording.joined(wording.a_wanted(self._recall(phrase)) for phrase in self.wanted)
+        self._body.task.report(f"Searching for {names}.")
 
     def _named_room(self) -> Array | None:
         """The outline of the known room that all the phrases name, if there is one."""
@@ -71,16 +74,19 @@ class Search:
         return place.polygon if place else None
 
     def _follow_leads(self) -> Iterator[tuple[str, KnownObject]]:
-        for phrase in self.wanted:
-            if self._recall(phrase).room:
-                self._body.update_rooms()
-            self._context.retriever.search(phrase, self._body.task.check)
+        self._study_the_pictures()
         while lead := self._best_lead():
             self._check_the_time()
             phrase, known = lead
             if found := self._check(phrase, known):
                 self.wanted.remove(phrase)
                 yield phrase, found
+
+    def _study_the_pictures(self) -> None:
+        for phrase in self.wanted:
+            if self._recall(phrase).room:
+                self._body.update_rooms()
+            self._context.retriever.search(phrase, self._body.task.check)
 
     def _check(self, phrase: str, known: KnownObject) -> KnownObject | None:
         spots = self._looked_from[known.id]
@@ -93,7 +99,11 @@ class Search:
         if not take_a_look(self._body, known, avoid, again=bool(spots)):
             self._out_of_reach.add(known.id)
             return None
-        spots.append(self._body.pose.xy)
+        return self._confirmed(phrase, known)
+
+    def _confirmed(self, phrase: str, known: KnownObject) -> KnownObject | None:
+        """What the look just taken at a candidate has shown."""
+        self._looked_from[known.id].append(self._body.pose.xy)
         self._context.retriever.search(phrase, self._body.task.check)
         # The look may have merged it with another, or shown a neighbour that fits as well.
         seen_now = [
@@ -112,13 +122,13 @@ class Search:
 
     def _best_lead(self) -> tuple[str, KnownObject] | None:
         """The nearest among each phrase's best candidate."""
-        leads = []
-        for phrase in self.wanted:
-            recall = self._recall(phrase)
-            candidates = [*recall.objects, *(recall.glimpses if self._doubtful_looks > 0 else ())]
-            if untried := [known for known in candidates if self._is_untried(known)]:
-                leads.append((phrase, untried[0]))
+        leads = [(phrase, known) for phrase in self.wanted for known in self._candidates(phrase)[:1]]
         return min(leads, key=lambda lead: self._body.pose.distance_to(lead[1].position), default=None)
+
+    def _candidates(self, phrase: str) -> list[KnownObject]:
+        recall = self._recall(phrase)
+        candidates = [*recall.objects, *(recall.glimpses if self._doubtful_looks > 0 else ())]
+        return [known for known in candidates if self._is_untried(known)]
 
     def _is_untried(self, known: KnownObject) -> bool:
         return known.id not in self._out_of_reach and len(self._looked_from[known.id]) < _LOOKS

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import cv2
@@ -16,7 +16,7 @@ from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from robot.planning.sight import BEARINGS, Sight
-from robot.planning.viewpoints import Situation, Strategy, area_by_heading, best_coverage
+from robot.planning.viewpoints import Coverage, Lead, Situation, Strategy, Viewpoint, area_by_heading
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, Body
 from skills.travel import costmap_for, travel
@@ -47,11 +47,11 @@ class Survey:
         *,
         earlier_views: Array | None = None,
         region: Array | None = None,
-        strategy: Strategy = best_coverage,
+        strategy: Strategy | None = None,
     ) -> None:
         """What this task has looked at counts as seen, and so do `earlier_views` (map_from_camera)."""
-        self._body, self._region, self._strategy = body, region, strategy
-        self._reach, self._least_area = care
+        self._body, self._region, self._strategy = body, region, strategy or Coverage()
+        self._reach, self._least_area = care.reach, self._strategy.least_area or care.least_area
         cameras = [Pose.from_camera(view) for view in (() if earlier_views is None else earlier_views)]
         self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
         self._field = body.field_of_view * _USEFUL_FIELD
@@ -60,48 +60,77 @@ class Survey:
 
     def advance(self, call_off: Callable[[], bool] = lambda: False) -> bool:
         """Look around here, or else go to the next viewpoint and do so there. False when all is seen."""
-        body = self._body
-        find_bearings(body)
-        if not self._tried:
-            self._tried.append(body.pose.xy)
-            self._see_the_floor_nearby()
-            if self._look_around(call_off):
-                return True
-        costmap = costmap_for(body)
-        costs = travel_costs(costmap, body.pose.xy)
-        sight, worth = self._outlook()
-        viewpoint = self._strategy(
-            Situation(costmap, costs, worth, sight, self._field, self._least_area, np.array(self._tried))
-        )
-        if viewpoint is None:
+        find_bearings(self._body)
+        if not self._tried and self.look_here(call_off):
+            return True
+        if (viewpoint := self.choose()) is None:
             return False
+        self.visit(viewpoint, call_off)
+        return True
+
+    def look_here(self, call_off: Callable[[], bool] = lambda: False) -> bool:
+        """False if no view from where the robot stands would add anything."""
+        self._tried.append(self._body.pose.xy)
+        self._see_the_floor_nearby()
+        return self._look_around(call_off)
+
+    def choose(self, leads: Sequence[Lead] = ()) -> Viewpoint | None:
+        pose, costmap = self._body.pose, costmap_for(self._body)
+        self._cached = None  # the strategy may have learned something since the last view
+        sight, worth = self._outlook()
+        situation = Situation(
+            pose=pose,
+            costmap=costmap,
+            travel=travel_costs(costmap, pose.xy),
+            worth=worth,
+            wanted=self._wanted(sight.floor),
+            sight=sight,
+            field_of_view=self._field,
+            least_area=self._least_area,
+            tried=np.reshape(self._tried, (-1, 2)),
+            cameras=self._cameras(),
+            leads=leads,
+        )
+        return self._strategy.choose(situation)
+
+    def visit(self, viewpoint: Viewpoint, call_off: Callable[[], bool]) -> None:
+        point, heading = viewpoint.point, viewpoint.heading
 
         def goal(costmap: Costmap, costs: Array) -> Array:
-            if (point := nearest_reachable(costmap, costs, viewpoint, within=0.5)) is None:
+            if (reachable := nearest_reachable(costmap, costs, point, within=0.5)) is None:
                 raise NoRoute("I cannot get to that viewpoint.")
-            return point
+            return reachable
 
         def no_longer_wanted() -> bool:
-            return call_off() or self._area_by_heading(viewpoint).max() < self._least_area / 2
+            return call_off() or (
+                heading is None and self._area_by_heading(point).max() < self._least_area / 2
+            )
 
         try:
-            if travel(body, goal, worth_study=self.is_worth_study, call_off=no_longer_wanted):
+            if travel(self._body, goal, worth_study=self.is_worth_study, call_off=no_longer_wanted):
+                if heading is not None:
+                    self._take_view(heading)
                 self._look_around(call_off)
         except Unreachable:
             pass  # it joins those that were tried, and another may show the same
         if not call_off():
-            self._tried.append(viewpoint)
-        return True
+            self._tried.append(point)
 
     def is_worth_study(self, view: View) -> bool:
+        """To be asked of each frame on the way."""
+        self._notice(view)
         camera = self._body.camera_pose(view)
         bearing = round(camera.yaw / math.tau * BEARINGS) % BEARINGS
         return bool(self._area_by_heading(camera.xy)[bearing] >= _WORTH_A_VIEW_IN_PASSING)
 
+    def best_view_from_here(self) -> float:
+        """What the richest view would add, in square metres, if the robot stopped to take it."""
+        return float(self._area_by_heading(self._body.pose.xy).max())
+
     def seen_area(self) -> float:
-        sight, worth = self._outlook()
-        seen = (worth == 0) & (sight.floor.cells == FREE) & self._wanted(sight.floor)
-        return float(seen.sum()) * sight.floor.resolution**2
+        sight, _ = self._outlook()
+        seen = sight.seen_from(self._cameras(), self._field) & (sight.floor.cells == FREE)
+        return float((seen & self._wanted(sight.floor)).sum()) * sight.floor.resolution**2
 
     def _look_around(self, call_off: Callable[[], bool]) -> bool:
         """Take the views from here that add something, the richest first. False if there are none."""
@@ -109,11 +138,21 @@ class Survey:
             areas = self._area_by_heading(self._body.pose.xy)
             if areas.max() < self._least_area or call_off():
                 return count > 0
-            self._body.aim(int(areas.argmax()) * math.tau / BEARINGS)
-            if (view := self._body.glance()) is None:
+            if not self._take_view(int(areas.argmax()) * math.tau / BEARINGS):
                 break
-            self._body.study(view)
         return True
+
+    def _take_view(self, heading: float) -> bool:
+        self._body.aim(heading)
+        if (view := self._body.glance()) is None:
+            return False
+        self._notice(view)
+        self._body.study(view)
+        return True
+
+    def _notice(self, view: View) -> None:
+        if self._strategy.reads_frames:
+            self._strategy.notice(view.frame, self._body.pose.matrix() @ view.frame.base_from_camera)
 
     def _see_the_floor_nearby(self) -> None:
         """With no laser, the floor around the wheels is unknown until the camera has tilted down to it."""
@@ -134,10 +173,13 @@ class Survey:
         """The map for casting rays on, and what each of its cells is still worth."""
         floor, looks = self._body.floor_map(), self._body.looks
         if self._cached is None or self._cached[0].floor is not floor or self._cached[2] != len(looks):
-            sight = Sight(floor, self._reach)
-            seen = sight.seen_from(np.array([*self._earlier, *looks]), self._field)
-            self._cached = sight, ~seen & self._wanted(floor), len(looks)
+            sight = Sight(floor, self._reach, self._strategy.blind)
+            worth = self._strategy.worth(sight, self._cameras(), self._field)
+            self._cached = sight, worth * self._wanted(floor), len(looks)
         return self._cached[:2]
+
+    def _cameras(self) -> Array:
+        return np.reshape([*self._earlier, *self._body.looks], (-1, 3))
 
     def _wanted(self, floor: FloorMap) -> Array:
         if self._region is None:

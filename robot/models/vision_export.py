@@ -41,6 +41,16 @@ def detr(source: Path, target: Path) -> None:
 
 
 def dino(source: Path, target: Path) -> None:
+    model = _dino(source)
+    _write(model, lambda pixels: model(pixels).pooler_output, target, side=DINO_SIDE)
+
+
+def dino_patches(source: Path, target: Path) -> None:
+    model = _dino(source)
+    _write(model, lambda pixels: model(pixels).last_hidden_state[:, 1:], target, side=DINO_SIDE)
+
+
+def _dino(source: Path) -> Any:
     from transformers import Dinov2Model
 
     model = Dinov2Model.from_pretrained(source, attn_implementation="eager")
@@ -48,7 +58,7 @@ def dino(source: Path, target: Path) -> None:
     tokens = torch.zeros(1, (DINO_SIDE // model.config.patch_size) ** 2 + 1, model.config.hidden_size)
     places = embeddings.interpolate_pos_encoding(tokens, DINO_SIDE, DINO_SIDE).detach()
     embeddings.interpolate_pos_encoding = lambda *_: places
-    _write(model, lambda pixels: model(pixels).pooler_output, target, side=DINO_SIDE)
+    return model
 
 
 def resnet(source: Path, target: Path) -> None:

@@ -18,12 +18,14 @@ _TOO_NEAR = 0.75
 
 
 class Sight:
-    def __init__(self, floor: FloorMap, reach: float) -> None:
-        """The camera counts as seeing `reach` metres far."""
+    def __init__(self, floor: FloorMap, reach: float, blind: float = 0.0) -> None:
+        """The camera counts as seeing `reach` metres far, and no floor nearer than `blind`."""
         self.floor, self.reach = floor, reach
         blurred = cv2.GaussianBlur((floor.cells == FREE).astype(np.float32), (0, 0), 0.1 / floor.resolution)
         self._outwards = np.dstack([cv2.Sobel(blurred, -1, 1, 0), cv2.Sobel(blurred, -1, 0, 1)])
-        self._lengths = tuple(metres / floor.resolution for metres in (reach, _INTO_UNKNOWN, _TOO_NEAR))
+        self._lengths = tuple(
+            metres / floor.resolution for metres in (reach, _INTO_UNKNOWN, _TOO_NEAR, blind)
+        )
 
     def seen_from(self, cameras: Array, field_of_view: float) -> Array:
         """A mask of the cells that have been looked at. `cameras` has rows of x, y and heading."""
@@ -83,7 +85,8 @@ def _mark(
         for ray in range(rays + 1):
             angle = heading + field * (ray / rays - 0.5)
             for step in range(_cast(cells, outwards, x, y, angle, trusted, near, _SQUARE_ON - 0.08, hits)):
-                seen[hits[step, 0], hits[step, 1]] = True
+                if step >= lengths[3] - 3 or cells[hits[step, 0], hits[step, 1]] == OCCUPIED:
+                    seen[hits[step, 0], hits[step, 1]] = True
 
 
 @njit(cache=True, nogil=True)
@@ -95,7 +98,8 @@ def _gather(cells: Array, outwards: Array, lengths: _Lengths, points: Array, wei
         for bearing in range(BEARINGS):
             count = _cast(cells, outwards, x, y, bearing * wedge, lengths[1], lengths[2], _SQUARE_ON, hits)
             for step in range(count):
-                area[index, bearing] += weights[hits[step, 0], hits[step, 1]] * step * wedge
+                if step >= lengths[3] or cells[hits[step, 0], hits[step, 1]] == OCCUPIED:
+                    area[index, bearing] += weights[hits[step, 0], hits[step, 1]] * step * wedge
     return area
 
 

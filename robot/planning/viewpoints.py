@@ -1,32 +1,53 @@
-"""Strategies that choose where to look next."""
+"""What a strategy that chooses where to look next is given and gives, and the two plainest."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from robot.geometry import Array
+from robot.geometry import Array, Pose
 from robot.planning.approach import standing_room
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
 from robot.planning.sight import BEARINGS, Sight, in_line_of_sight
+from robot.sensors import Frame
 
-_STOP_COST = 2.0  # stopping to look takes as long as driving this many metres
+STOP_COST = 2.0  # stopping to look takes as long as driving this many metres
 _SPACING = 0.35
 _TRIED_RADIUS = 0.4
 
 
+class Lead(NamedTuple):
+    """Something in memory that may be one of the things that are sought."""
+
+    target: int
+    point: Array  # where to stand for it
+    chance: float
+
+
+class Viewpoint(NamedTuple):
+    point: Array
+    heading: float | None = None  # a view to take there, whatever has been seen on the way
+    lead: int | None = None  # the number of the lead, if it is one
+
+
 @dataclass(frozen=True)
 class Situation:
+    pose: Pose
     costmap: Costmap
     travel: Array  # the cost of reaching each cell
     worth: Array  # of seeing each cell; 0 for one that has been seen or is not wanted
+    wanted: Array  # the cells that the task is about
     sight: Sight
     field_of_view: float
     least_area: float  # square metres that a look must add
     tried: Array  # viewpoints that are not to be chosen again, (n, 2)
+    cameras: Array  # x, y and heading of the views that count as taken, (n, 3)
+    leads: Sequence[Lead] = ()
 
     def candidates(self) -> tuple[Array, Array]:
         """Points to choose from, and their travel costs."""
@@ -40,10 +61,46 @@ class Situation:
     def unseen_from(self, points: Array) -> Array:
         return self.sight.worth_from(points, self.worth)
 
+    def is_useful(self, unseen: Array) -> Array:
+        """For each row of `unseen_from`, whether one picture would show enough."""
+        return np.asarray(
+            area_by_heading(unseen, self.field_of_view).max(axis=1, initial=0) >= self.least_area
+        )
 
-class Strategy(Protocol):
-    def __call__(self, situation: Situation) -> Array | None:
-        """The next point to look around from, or None when nothing is left to see."""
+    def frontier_viewpoints(self) -> list[tuple[Array, Array, float]]:
+        """Each frontier's cells, with the nearest point that shows something beyond, and its travel cost."""
+        points, costs = self.candidates()
+        floor, found = self.costmap.floor, []
+        for frontier in find_frontiers(floor, self.worth == 0):
+            middle = frontier[np.linalg.norm(frontier - frontier.mean(axis=0), axis=1).argmin()]
+            distances = np.linalg.norm(points - middle, axis=1)
+            near = np.flatnonzero(distances < self.sight.reach / 2)
+            near = near[in_line_of_sight(floor, points[near], middle)]
+            if len(near := near[self.is_useful(self.unseen_from(points[near]))]):
+                nearest = near[distances[near].argmin()]
+                found.append((frontier, points[nearest], float(costs[nearest])))
+        return found
+
+
+class Strategy(ABC):
+    """One is made for each task, so it may keep what it learns."""
+
+    weighs_leads = False  # if not, the nearest lead is followed before it is asked
+    reads_frames = False
+    ends_at_home = False
+    least_area: float | None = None  # square metres that a look must add, if not the survey's usual
+    blind = 0.0  # metres of floor in front of the camera that a view does not count
+
+    @abstractmethod
+    def choose(self, situation: Situation) -> Viewpoint | None:
+        """Where to look from next, or None when nothing is left to see."""
+
+    def worth(self, sight: Sight, cameras: Array, field_of_view: float) -> Array:
+        """What it is worth to see each cell after these views, with 1 for ordinary unseen floor."""
+        return ~sight.seen_from(cameras, field_of_view)
+
+    def notice(self, frame: Frame, map_from_camera: Array) -> None:  # noqa: B027
+        """Told of every frame, at a stop or on the way."""
 
 
 def area_by_heading(unseen: Array, field_of_view: float) -> Array:
@@ -52,33 +109,22 @@ def area_by_heading(unseen: Array, field_of_view: float) -> Array:
     return np.asarray(uniform_filter1d(unseen, width, axis=-1, mode="wrap") * width)
 
 
-def best_coverage(situation: Situation) -> Array | None:
+class Coverage(Strategy):
     """The viewpoint that shows the most unseen floor, surface and frontier for its distance."""
-    points, costs = situation.candidates()
-    unseen = situation.unseen_from(points)
-    useful = area_by_heading(unseen, situation.field_of_view).max(axis=1, initial=0) >= situation.least_area
-    scores = np.where(useful, unseen.sum(axis=1) / (costs + _STOP_COST), 0)
-    return points[scores.argmax()] if useful.any() else None
+
+    def choose(self, situation: Situation) -> Viewpoint | None:
+        points, costs = situation.candidates()
+        unseen = situation.unseen_from(points)
+        useful = situation.is_useful(unseen)
+        scores = np.where(useful, unseen.sum(axis=1) / (costs + STOP_COST), 0)
+        return Viewpoint(points[scores.argmax()]) if useful.any() else None
 
 
-def best_frontier(situation: Situation) -> Array | None:
+class Frontier(Strategy):
     """A point at the frontier with the greatest length over travel distance."""
-    points, costs = situation.candidates()
-    floor = situation.costmap.floor
-    best, best_score = None, 0.0
-    for frontier in find_frontiers(floor, situation.worth == 0):
-        middle = frontier[np.linalg.norm(frontier - frontier.mean(axis=0), axis=1).argmin()]
-        distances = np.linalg.norm(points - middle, axis=1)
-        near = np.flatnonzero(distances < situation.sight.reach / 2)
-        near = near[in_line_of_sight(floor, points[near], middle)]
-        views = area_by_heading(situation.unseen_from(points[near]), situation.field_of_view)
-        near = near[views.max(axis=1, initial=0) >= situation.least_area]
-        if not len(near):
-            continue
-        nearest = near[distances[near].argmin()]
-        if (score := len(frontier) * floor.resolution / (costs[nearest] + _STOP_COST)) > best_score:
-            best, best_score = points[nearest], score
-    return best
 
-
-STRATEGIES: dict[str, Strategy] = {"coverage": best_coverage, "frontier": best_frontier}
+    def choose(self, situation: Situation) -> Viewpoint | None:
+        options = situation.frontier_viewpoints()
+        if not options:
+            return None
+        return Viewpoint(max(options, key=lambda option: len(option[0]) / (option[2] + STOP_COST))[1])

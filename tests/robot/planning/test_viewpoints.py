@@ -9,14 +9,10 @@ from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
 from robot.planning.sight import Sight, in_line_of_sight
-from robot.planning.viewpoints import STRATEGIES, Situation
+from robot.planning.view_coverage import ViewCoverage
+from robot.planning.viewpoints import Coverage, Frontier
 from tests.support.plans import two_rooms
-
-FIELD = math.radians(70)
-
-
-def all_round(x, y):
-    return np.array([(x, y, heading) for heading in np.arange(6) * math.tau / 6])
+from tests.support.situations import FIELD, all_round, situation_at
 
 
 def test_sight_ends_at_walls_and_at_the_edge_of_the_picture():
@@ -47,22 +43,31 @@ def test_the_one_frontier_of_a_seen_room_is_at_its_door():
     np.testing.assert_allclose(frontier.mean(axis=0), (4.03, 3.15), atol=0.06)
 
 
-@pytest.mark.parametrize("name", STRATEGIES)
-def test_each_strategy_sees_both_rooms_and_then_ends(name):
-    floor = two_rooms()
-    costmap = Costmap.inflate(floor, 0.27)
-    sight = Sight(floor, 3.0)
-    stops = [np.array([1.0, 1.0])]
-    while len(stops) < 15:
-        seen = sight.seen_from(np.concatenate([all_round(*stop) for stop in stops]), FIELD)
-        situation = Situation(
-            costmap, travel_costs(costmap, stops[-1]), ~seen, sight, FIELD, 0.6, np.array(stops)
-        )
-        if (stop := STRATEGIES[name](situation)) is None:
-            break
-        stops.append(stop)
-    assert len(stops) < 15
-    assert seen[floor.cells == FREE].mean() > 0.97
+@pytest.mark.parametrize(("kind", "least_seen"), [(Coverage, 0.97), (Frontier, 0.97), (ViewCoverage, 0.98)])
+def test_each_strategy_sees_both_rooms_and_then_ends(kind, least_seen):
+    floor, strategy, stops = two_rooms(), kind(), [(1.0, 1.0)]
+    while viewpoint := strategy.choose(situation := situation_at(floor, stops, strategy)):
+        stops.append(viewpoint.point)
+        assert len(stops) < 15
+    assert (situation.worth == 0)[floor.cells == FREE].mean() > least_seen
+
+
+def test_view_coverage_tries_the_floor_ahead_first():
+    floor = FloorMap(np.full((200, 400), FREE, np.int8), 0.05, (0.0, 0.0))
+    for seed in range(5):
+        strategy = ViewCoverage(seed)
+        point = strategy.choose(situation_at(floor, [(10.0, 5.0)], strategy)).point
+        assert point[0] > 10 and math.dist(point, (10, 5)) < 3
+
+
+def test_floor_below_the_picture_is_neither_promised_nor_marked():
+    floor = FloorMap(np.full((200, 200), FREE, np.int8), 0.05, (0.0, 0.0))
+    sight = Sight(floor, 3.0, blind=1.0)
+    assert sight.worth_from(np.array([5.0, 5.0]), np.ones((200, 200))).sum() == pytest.approx(
+        math.pi * 8, rel=0.03
+    )
+    seen = sight.seen_from(all_round(5.0, 5.0), FIELD)
+    assert floor.sample(seen, np.array([[5.5, 5.0], [6.5, 5.0]]), 0).tolist() == [0, 1]
 
 
 def test_the_pose_beside_a_thing_is_on_its_own_side_of_the_wall():
