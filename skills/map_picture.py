@@ -16,6 +16,7 @@ _SMOOTHING = 2  # drawn this many times larger, then shrunk
 _BORDER = 0.7  # metres
 _BACKGROUND, _FLOOR, _WALL = (232, 235, 239), (255, 255, 255), (52, 60, 74)
 _TRAVELLED, _ROUTE, _THING, _GREY = (66, 133, 244), (20, 160, 90), (214, 93, 14), (110, 118, 132)
+_KEPT_OUT = (220, 40, 40)
 _ROOM_TINTS = (
     (255, 244, 222),
     (226, 243, 255),
@@ -34,12 +35,16 @@ def draw_map(
     travelled: Array | None = None,
     route: Array | None = None,
     pose: Pose | None = None,
+    zones: Sequence[Array] = (),
 ) -> Image.Image:
     sheet = _Sheet(floor, [place.polygon for place in places if place.polygon is not None])
+    sheet.shade(zones)
     for line, colour in ((travelled, _TRAVELLED), (route, _ROUTE)):
         if line is not None and len(line) > 1:
             sheet.line(line, colour)
             sheet.dot(line[0], 5, colour)
+    if route is not None and len(route):
+        sheet.dot(route[-1], 8, _ROUTE)
     for known in objects:
         sheet.outline(known.footprint)
         sheet.dot(known.position, 3.5, _THING)
@@ -67,7 +72,7 @@ class _Sheet:
     def __init__(self, floor: FloorMap, rooms: Sequence[Array]) -> None:
         mapped = np.argwhere(floor.cells != UNKNOWN)
         low, high = mapped.min(axis=0), mapped.max(axis=0) + 1
-        border = round(_BORDER / floor.resolution)
+        border = min(round(_BORDER / floor.resolution), 100)
         cells = np.pad(floor.cells[low[0] : high[0], low[1] : high[1]], border, constant_values=UNKNOWN)[::-1]
         zoom = _SIDE * _SMOOTHING / max(cells.shape)
         size = (round(cells.shape[1] * zoom), round(cells.shape[0] * zoom))
@@ -92,6 +97,12 @@ class _Sheet:
     def outline(self, points: Array) -> None:
         if len(points) > 2:
             self._pen.polygon(self._pixels(points), (*_THING, 50), _THING, _SMOOTHING)
+
+    def shade(self, outlines: Sequence[Array]) -> None:
+        mask = Image.new("L", self.image.size)
+        for outline in outlines:
+            ImageDraw.Draw(mask).polygon(self._pixels(outline), 80, 80)
+        self.image.paste(_KEPT_OUT, mask=mask)
 
     def dot(self, point: Array, radius: float, colour: tuple[int, int, int]) -> None:
         self._pen.circle(self._pixels(point), radius * _SMOOTHING, colour, "white", _SMOOTHING)

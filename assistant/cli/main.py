@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from assistant.cli import chat, do, doctor, export, import_, mcp, memory, models, parse, serve
+from assistant.cli import chat, do, doctor, export, import_, mcp, memory, models, parse, plan, serve, simulate
 from robot.errors import BadInput, ErrandError, Unavailable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -14,10 +14,12 @@ app.command("do")(do.do)
 app.command("parse")(parse.parse)
 app.command("import")(import_.import_)
 app.command("export")(export.export)
+app.command("plan")(plan.plan)
 app.command("serve")(serve.serve)
 app.command("mcp")(mcp.mcp)
 app.add_typer(models.models, name="models")
 app.add_typer(memory.commands, name="memory")
+app.command("simulate")(simulate.simulate)
 app.command("doctor")(doctor.doctor)
 
 

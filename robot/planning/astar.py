@@ -1,11 +1,31 @@
 """Cheapest routes over a cost map's cells."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from robot.geometry import Array
 from robot.planning import grid_search
 from robot.planning.costmap import Costmap
-from robot.planning.failures import GoalBlocked, NoRoute, OffMap, StartBlocked
+from robot.planning.jump_search import jump_route
+from robot.planning.planner import check_ends, no_route
+
+
+class AStar:
+    def plan(
+        self, costmap: Costmap, start: Array, goal: Array, check: Callable[[], None] = lambda: None
+    ) -> Array:
+        check()  # a search takes milliseconds, so it is not interrupted
+        if not costmap.is_uniform:
+            return plan_route(costmap, start, goal)
+        check_ends(costmap, start, goal)
+        cells = jump_route(costmap.costs < np.inf, costmap.floor.cell_of(start), costmap.floor.cell_of(goal))
+        if not len(cells):
+            raise no_route(goal)
+        return costmap.floor.centre_of(cells)
+
+    def warm_up(self) -> None:
+        jump_route(np.ones((1, 1), bool), np.zeros(2), np.zeros(2))
 
 
 def plan_route(costmap: Costmap, start: Array, goal: Array) -> Array:
@@ -14,7 +34,7 @@ def plan_route(costmap: Costmap, start: Array, goal: Array) -> Array:
     last = _flat_index(costmap, goal)
     spent, before = grid_search.search(costmap.costs, _flat_index(costmap, start), last)
     if np.isinf(spent[last]):
-        raise NoRoute(f"There is no route to {_said(goal)} that is wide enough.")
+        raise no_route(goal)
     cells = np.column_stack(np.unravel_index(grid_search.trace(before, last), costmap.costs.shape))
     return costmap.floor.centre_of(cells)
 
@@ -27,18 +47,6 @@ def travel_costs(costmap: Costmap, start: Array) -> Array:
     return spent.reshape(costmap.costs.shape) * costmap.floor.resolution
 
 
-def check_ends(costmap: Costmap, start: Array, goal: Array) -> None:
-    for name, point, blocked in (("start", start, StartBlocked), ("goal", goal, GoalBlocked)):
-        if not costmap.floor.contains(costmap.floor.cell_of(point)):
-            raise OffMap(f"The {name} {_said(point)} is off the map.")
-        if np.isinf(costmap.cost_at(point)):
-            raise blocked(f"The {name} {_said(point)} is unmapped, or in or too near an obstacle.")
-
-
 def _flat_index(costmap: Costmap, point: Array) -> int:
     row, column = costmap.floor.cell_of(point)
     return int(row * costmap.costs.shape[1] + column)
-
-
-def _said(point: Array) -> str:
-    return f"({point[0]:.2f}, {point[1]:.2f})"

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from robot.geometry import Array
-from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
+from robot.mapping.floor_map import FREE, OCCUPIED, UNKNOWN, FloorMap
 
 COMFORT = 0.35  # metres of room to spare, beyond which more room is no better
 _SQUEEZE_COST = 8.0  # a metre with no room to spare costs this many more
@@ -21,18 +21,22 @@ class Costmap:
     radius: float
     clearance: Array  # metres from each cell's centre to that of the nearest occupied cell
     costs: Array  # float32: at least 1, and infinite where the robot does not fit
+    kept_out: Array | None = None  # the cells that keep-out zones close
 
     @classmethod
     def inflate(cls, floor: FloorMap, radius: float, *, comfort: float = COMFORT) -> Costmap:
         """Unknown cells are not crossed. With no `comfort`, all cells that fit cost the same."""
-        open_cells = (floor.cells != OCCUPIED).view(np.uint8)
-        clearance = cv2.distanceTransform(open_cells, cv2.DIST_L2, cv2.DIST_MASK_PRECISE) * floor.resolution
+        clearance = _cells_from(floor.cells == OCCUPIED) * floor.resolution
         costs = np.ones(floor.cells.shape, np.float32)
         if comfort:
             tightness = np.clip(1 - (clearance - radius) / comfort, 0, 1)
             costs += _SQUEEZE_COST * tightness * tightness
         costs[(clearance <= radius) | (floor.cells != FREE)] = np.inf
         return cls(floor, radius, clearance, costs)
+
+    @property
+    def is_uniform(self) -> bool:
+        return not ((self.costs > 1) & (self.costs < np.inf)).any()
 
     def with_exit_from(self, point: Array) -> Costmap:
         """Let a robot that stands too near something leave, by any way that takes it no nearer."""
@@ -46,8 +50,28 @@ class Costmap:
         costs[near][no_nearer & np.isinf(costs[near])] = _ESCAPE_COST
         return replace(self, costs=costs)
 
+    def avoiding(self, zones: Array, radius: float) -> Costmap:
+        """Close the cells of keep-out zones, and those within `radius` of them."""
+        closed = _cells_from(zones) * self.floor.resolution <= radius
+        return replace(self, costs=np.where(closed, np.float32(np.inf), self.costs), kept_out=closed)
+
+    def is_kept_out(self, points: Array) -> bool:
+        return self.kept_out is not None and bool(self.floor.sample(self.kept_out, points, False).any())
+
+    def why_blocked(self, point: Array) -> str:
+        value = self.floor.sample(self.floor.cells, point, UNKNOWN)
+        if value != FREE:
+            return "inside a wall or obstacle" if value == OCCUPIED else "in an unmapped part of the map"
+        if self.is_kept_out(point):
+            return "in a keep-out zone, or too near one"
+        return "too near a wall or obstacle for the robot's radius"
+
     def cost_at(self, points: Array) -> Array:
         return self.floor.sample(self.costs, points, np.inf)
 
     def clearance_at(self, points: Array) -> Array:
         return self.floor.sample(self.clearance, points, 0.0)
+
+
+def _cells_from(marked: Array) -> Array:
+    return np.asarray(cv2.distanceTransform((~marked).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_PRECISE))

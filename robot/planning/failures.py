@@ -23,5 +23,13 @@ class NoRoute(Unreachable):
     pass
 
 
+class KeptOut(NoRoute):
+    """The only routes lead through a keep-out zone."""
+
+
+class GaveUp(Unreachable):
+    """A sampling planner ran out of time, though there is a route."""
+
+
 class Stuck(Unreachable):
     pass

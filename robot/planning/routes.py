@@ -1,5 +1,7 @@
 """Routes as lines of points: measuring, resampling and straightening them."""
 
+from itertools import pairwise
+
 import numpy as np
 from numba import njit
 
@@ -19,7 +21,7 @@ def resample(route: Array, spacing: float) -> Array:
     """The same corners, with points between them at most `spacing` apart."""
     pieces = [
         np.linspace(start, end, max(int(np.ceil(np.linalg.norm(end - start) / spacing)), 1), endpoint=False)
-        for start, end in zip(route[:-1], route[1:], strict=True)  # noqa: RUF007
+        for start, end in pairwise(route)
     ]
     return np.concatenate([*pieces, route[-1:]])
 
@@ -28,6 +30,21 @@ def smooth(route: Array, costmap: Costmap) -> Array:
     """Replace stretches of the route by straight lines, wherever that costs no more."""
     in_cells = (route - costmap.floor.origin) / costmap.floor.resolution
     return route[_corners(costmap.costs, in_cells)]
+
+
+def tightened(route: Array, costmap: Costmap) -> Array:
+    """Smoothed from both ends in turn, which slides its corners up to the obstacles that make them."""
+    route = smooth(route, costmap)
+    for _ in range(4):
+        pulled = smooth(resample(route, costmap.floor.resolution)[::-1], costmap)
+        # Points on a line that grazes a corner can round to its far side.
+        route = pulled if is_clear(pulled, costmap) else route[::-1]
+    return route
+
+
+def is_clear(route: Array, costmap: Costmap) -> bool:
+    in_cells = (route - costmap.floor.origin) / costmap.floor.resolution
+    return all(line_cost(costmap.costs, *ends) < np.inf for ends in pairwise(in_cells))
 
 
 @njit(cache=True, nogil=True)

@@ -41,6 +41,11 @@ def read_map(path: Path) -> FloorMap:
     return _turned(cells, resolution, origin)
 
 
+def picture_of(path: Path) -> Path:
+    """The image that a readable map names."""
+    return _find_picture(path, str(read_yaml(path)["image"]))
+
+
 def write_map(floor_map: FloorMap, settings_file: Path, picture_file: Path) -> None:
     picture = np.full(floor_map.cells.shape, GREYS[UNKNOWN], np.uint8)
     for value, grey in GREYS.items():

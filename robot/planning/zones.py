@@ -1,0 +1,44 @@
+"""Keep-out zones as outlines on the map, and as cells."""
+
+from collections.abc import Iterable
+
+import cv2
+import numpy as np
+
+from robot.errors import BadInput
+from robot.geometry import Array
+from robot.mapping.floor_map import OCCUPIED, FloorMap
+
+MAX_RECTANGLES = 20_000
+
+
+def outlines_of(mask: FloorMap) -> list[Array]:
+    """Rectangles that cover exactly the occupied cells of a Nav2 keep-out mask."""
+    edges = np.diff(np.pad(mask.cells == OCCUPIED, ((0, 1), (1, 1))).view(np.int8), axis=1)
+    since: dict[tuple[int, int], int] = {}  # the row at which each run of columns began
+    outlines = []
+    for row, changes in enumerate(edges):
+        runs = set(map(tuple, np.flatnonzero(changes).reshape(-1, 2).tolist()))
+        for left, right in sorted(since.keys() - runs):
+            # A little inside, so that no corner falls into the next cell.
+            (x0, y0), (x1, y1) = np.array([(left, since.pop((left, right))), (right, row)]) + [
+                [0.01],
+                [-0.01],
+            ]
+            outlines.append(
+                np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]) * mask.resolution + mask.origin
+            )
+        since |= dict.fromkeys(runs - since.keys(), row)
+        if len(outlines) + len(since) > MAX_RECTANGLES:
+            raise BadInput(
+                f"The keep-out mask has more than the limit of {MAX_RECTANGLES:,} rectangular parts."
+            )
+    return outlines
+
+
+def cells_under(outlines: Iterable[Array], floor: FloorMap) -> Array:
+    covered = np.zeros(floor.cells.shape, np.uint8)
+    for outline in outlines:
+        corners = floor.cell_of(outline)[:, ::-1].clip(-(10**6), 10**6)
+        cv2.fillPoly(covered, [corners.astype(np.int32)], 1)
+    return covered.view(bool)
