@@ -13,6 +13,7 @@ from robot.perception.open_vocabulary.grounding_dino import GroundingDino, promp
 from robot.perception.open_vocabulary.installed import InstalledModels
 from robot.perception.open_vocabulary.sam import Sam
 from robot.perception.open_vocabulary.yolo_world import YoloWorld
+from robot.simulation.opengl import open_context
 from skills.answers import where_is
 from tests.support import tiny_models
 from tests.support.furnished import add_keyframe, context_for
@@ -23,6 +24,8 @@ IMAGE = np.random.default_rng(0).integers(0, 256, (120, 160, 3), np.uint8)
 
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
+    # As in a real run, the simulator has drawn before these libraries are imported.
+    open_context(64, 64).free()
     folder = tmp_path_factory.mktemp("published")
     tiny_models.save_clip(folder / "clip")
     tiny_models.save_grounding_dino(folder / "grounding-dino")
