@@ -26,6 +26,14 @@ def check_up(settings: Settings) -> Iterator[Finding]:
 
     yield _finding("Memory", lambda: _memory(settings))
     yield _finding("Simulator", lambda: check_simulator(settings), needed=settings.robot == "sim")
+    if settings.robot == "ros2":
+        from robot.drivers.ros2.checkup import check_robot
+
+        yield from (Finding(**check._asdict()) for check in check_robot(settings.ros2))
+    if settings.robot == "webots":
+        from robot.drivers.webots.library import check_webots
+
+        yield _finding("Webots", check_webots)
     yield _finding("Vision models", _vision_models, needed=settings.robot != "none")
     yield _finding("Sentence model", _sentence_model)
     yield _finding("Language model", lambda: _language_model(settings))

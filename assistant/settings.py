@@ -13,6 +13,7 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDic
 from assistant.channels.settings import SlackSettings, TelegramSettings, WebSettings
 from assistant.llm.settings import AgentSettings
 from assistant.speech.settings import VoiceSettings
+from robot.drivers.ros2.settings import Ros2Settings
 from robot.errors import BadInput
 from robot.textfiles import read_text
 
@@ -45,13 +46,14 @@ class Settings(BaseSettings):
     )
 
     memory: Path | None = None
-    robot: Literal["sim", "none"] = "sim"
+    robot: Literal["sim", "ros2", "webots", "none"] = "sim"
     world: str | None = None  # None is the world that the memory was made in, or else the apartment
     llm: str = "offline"
     search: Literal["tour", "pomdp", "frontier", "coverage"] = "tour"
     truth: Path | None = None
     record: Path | None = None
     sim: SimulatorSettings = Field(default_factory=SimulatorSettings)
+    ros2: Ros2Settings = Field(default_factory=Ros2Settings)
     agent: AgentSettings = Field(default_factory=AgentSettings)
     voice: VoiceSettings = Field(default_factory=VoiceSettings)
     telegram: TelegramSettings = Field(default_factory=TelegramSettings)
@@ -77,6 +79,8 @@ class Settings(BaseSettings):
         """The chosen folder, or one for each robot and world. Naming a world picks its memory."""
         if self.memory is not None:
             return self.memory.expanduser()
+        if self.robot == "ros2":
+            return user_data_path("errand") / self.ros2.folder_name
         if self.robot != "sim" and self.world is None:
             return user_data_path("errand") / self.robot
         world = self.world or DEFAULT_WORLD

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from assistant.settings import DEFAULT_WORLD, Settings
 from memory.home import Memory
 from robot.errors import BadInput, Unavailable
+from robot.safety_exits import stop_on_signals
 from skills.context import Context, Task
 from skills.live import Live
 from tools.dispatch import Dispatcher
@@ -17,6 +19,7 @@ from tools.toolbox import Toolbox
 
 if TYPE_CHECKING:
     from assistant.conversation import Assistant
+    from robot.drivers.ros2.server import RobotServer
     from robot.perception.protocols import Detector
     from robot.protocol import Robot
     from robot.simulation.simulator import Simulator
@@ -47,7 +50,10 @@ class Errand:
             context = Context(
                 self.memory, self.retriever, self.observer, Task(), self.live, search=settings.search
             )
-            open_body = None if settings.robot == "none" else self._open_body
+            openers = {"sim": self._open_body, "ros2": self._open_ros2, "webots": self._open_webots}
+            open_body = openers.get(settings.robot)
+            if settings.robot == "ros2":
+                stop_on_signals()
             self.toolbox = Toolbox(Dispatcher(context, open_body, self._write_truth))
             undo.pop_all()
 
@@ -83,18 +89,9 @@ class Errand:
         return world
 
     def _open_simulator(self) -> Simulator:
-        from robot.simulation.faults import Faults
-        from robot.simulation.simulator import Simulator
-
         assert self._world is not None
         saved = self.memory.notes.get(_SIMULATION_NOTE)
-        return Simulator(
-            self._world,
-            sensors=self.settings.sim.sensors,
-            arm=self.settings.sim.arm,
-            faults=Faults.typical() if self.settings.sim.faults else Faults(),
-            state=saved["state"] if saved else None,
-        )
+        return _simulator(self._world, self.settings, saved["state"] if saved else None)
 
     def _open_body(self) -> Body:
         from robot.pacing import Paced
@@ -104,15 +101,44 @@ class Errand:
         robot: Robot = simulator
         if self.settings.sim.speed:
             robot = Paced(robot, self.settings.sim.speed)
-        if self.settings.record:
-            from robot.recordings.recorder import Recorder
-
-            robot = Recorder(robot, self.settings.record)
+        robot = self._recorded(robot)
 
         def save_world() -> None:
             self.memory.notes.put(_SIMULATION_NOTE, {"world": self._world, "state": simulator.state()})
 
         return Body(robot, self.memory, self.observer, self.live, on_save=save_world)
+
+    def _open_ros2(self) -> Body:
+        from robot.drivers.ros2.display import Thing
+        from robot.drivers.ros2.driver import RosRobot
+        from skills.body import Body
+
+        def things() -> list[Thing]:
+            return [
+                Thing(each.id, each.name or each.label, each.position) for each in self.memory.objects.all()
+            ]
+
+        with ExitStack() as undo:
+            robot = undo.enter_context(closing(RosRobot(self.settings.ros2)))
+            extras: dict[str, Any] = {"navigator": robot.navigator, "outside_map": robot.their_map}
+            body = Body(self._recorded(robot), self.memory, self.observer, self.live, **extras)
+            robot.show(self.live, things)
+            undo.pop_all()
+        return body
+
+    def _open_webots(self) -> Body:
+        from robot.drivers.webots.driver import WebotsRobot
+
+        from skills.body import Body
+
+        return Body(self._recorded(WebotsRobot()), self.memory, self.observer, self.live)
+
+    def _recorded(self, robot: Robot) -> Robot:
+        if not self.settings.record:
+            return robot
+        from robot.recordings.recorder import Recorder
+
+        return Recorder(robot, self.settings.record)
 
     def _write_truth(self) -> None:
         if self.settings.truth is None:
@@ -122,6 +148,29 @@ class Errand:
                 simulator = self._open_simulator()
                 stack.callback(simulator.close)
             self.settings.truth.write_text(json.dumps(simulator.truth(), indent=1), "utf-8")
+
+
+@contextmanager
+def simulator_over_ros(settings: Settings) -> Iterator[RobotServer]:
+    from robot.drivers.ros2.server import RobotServer
+    from robot.drivers.ros2.session import ros
+    from robot.simulation.worlds import check_world
+
+    _check_outputs(settings)
+    ros("rclpy")  # before the slow start of the simulator
+    simulator = _simulator(check_world(settings.world or DEFAULT_WORLD), settings)
+    with closing(RobotServer(simulator, settings.ros2.namespace)) as server:
+        yield server
+    if settings.truth:
+        settings.truth.write_text(json.dumps(simulator.truth(), indent=1), "utf-8")
+
+
+def _simulator(world: str, settings: Settings, state: dict[str, Any] | None = None) -> Simulator:
+    from robot.simulation.faults import Faults
+    from robot.simulation.simulator import Simulator
+
+    faults = Faults.typical() if settings.sim.faults else Faults()
+    return Simulator(world, sensors=settings.sim.sensors, arm=settings.sim.arm, faults=faults, state=state)
 
 
 def check_simulator(settings: Settings) -> str:
@@ -143,6 +192,8 @@ def _check_outputs(settings: Settings) -> None:
     """Refuse now what would fail only after a long run."""
     if settings.truth and settings.robot != "sim":
         raise BadInput("--truth needs the simulator; leave it out, or use --robot sim.")
+    if settings.world and settings.robot in ("ros2", "webots"):
+        raise BadInput(f"--world is for the simulator; leave it out with --robot {settings.robot}.")
     if settings.record and settings.robot == "none":
         raise BadInput("--record needs a robot; leave it out, or use --robot sim.")
     for path in (settings.truth, settings.record):

@@ -58,7 +58,7 @@ class ArmSpec:
     model: str
     joints: tuple[ArmJoint, ...]  # without the gripper's
     stowed: tuple[float, ...]  # where the joints rest for driving
-    # The link or body between the fingertips. Its x points away from the wrist, and the fingers close along y.
+    # The link or body between the fingertips. Its x points away from the wrist; the fingers close along y.
     tool: str
     max_opening: float
     finger_length: float  # from the palm to the fingertips, which end a centimetre past the tool frame

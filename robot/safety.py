@@ -30,7 +30,7 @@ class SensorFault(TaskFailed):
 
 
 class Guard:
-    """Limits speed and acceleration, brakes for obstacles, and stops on stale sensors, on request and at exit.
+    """Limits speed and acceleration, brakes for obstacles, and stops on stale sensors, a request or exit.
 
     `stop` may be called from any thread, and the rest from the robot's own.
     """
@@ -142,13 +142,10 @@ class Guard:
         return self._cancelled.is_set() or self._closed.is_set() or self.stale
 
     def _limited(self, velocity: Velocity) -> Velocity:
-        if math.isnan(velocity.forward) or math.isnan(velocity.turn):
-            return REST
-        spec, points = self._spec, self.scan_points
+        points = self.scan_points
         if len(self._in_view) and self._latest:
             points = (self._latest.odometry or Pose()).inverse().apply(self._in_view)
-        clipped = Velocity(_clip(velocity.forward, spec.max_speed), _clip(velocity.turn, spec.max_turn_rate))
-        return braked(clipped, points, spec)
+        return braked(clipped(velocity, self._spec), points, self._spec)
 
     def _reachable(self) -> Velocity:
         """How fast the base may be going a period from now. The same limit holds for its rim in a turn."""
@@ -170,6 +167,12 @@ class Guard:
         while not self._closed.wait(REPEAT_EVERY):
             with suppress(ErrandError):  # the robot's own thread meets it too, and reports it
                 self.mind_the_wire()
+
+
+def clipped(velocity: Velocity, spec: RobotSpec) -> Velocity:
+    if math.isnan(velocity.forward) or math.isnan(velocity.turn):
+        return REST
+    return Velocity(_clip(velocity.forward, spec.max_speed), _clip(velocity.turn, spec.max_turn_rate))
 
 
 def _clip(value: float, limit: float) -> float:

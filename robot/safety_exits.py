@@ -1,4 +1,4 @@
-"""Stops every real robot when the process ends without closing it. SIGKILL is left to the robot's watchdog."""
+"""Stops every real robot when the process ends without closing it. SIGKILL is for its watchdog."""
 
 import atexit
 import os

@@ -14,6 +14,7 @@ from memory import carrying
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose, transform, wrap
 from robot.manipulation.own_body import without_own_body
+from robot.mapping.floor_map import OCCUPIED, FloorMap
 from robot.mapping.overlay import overlaid
 from robot.perception.rgbd import to_rgbd
 from robot.planning.follower import turn_towards
@@ -26,7 +27,6 @@ from skills.holding import EMPTY, Dropped, the_load
 if TYPE_CHECKING:
     from memory.home import Memory
     from memory.observer import Observer
-    from robot.mapping.floor_map import FloorMap
     from robot.sensors import Frame, View
     from skills.live import Live
 
@@ -60,6 +60,7 @@ class Body:
         self.arm_is_out = False  # the map is then spared the sensors, which would show it the arm
         self.held = carrying.held(memory)
         self.live = live
+        self.keep_out = memory.keep_out
         self.task = Task()
         self.travelled = 0.0
         self.sent_from: Pose | None = None  # where the last task that went anywhere began
@@ -70,7 +71,11 @@ class Body:
         self._mapper = memory.maps.open_mapper(robot.spec)
         self._speed = 0.0
         self._frame: Frame | None = None
-        self._sense(camera=True)
+        try:
+            self._sense(camera=True)
+        except BaseException:
+            self.close()
+            raise
         self._saved_at = self.clock
 
     @property
@@ -170,6 +175,22 @@ class Body:
         self._robot.drive(Velocity())
         self._robot.step()
         self._sense(camera=False)
+
+    def floor_to_drive_on(self) -> FloorMap:
+        """The map, and the things on the floor that are too low to show on it."""
+        floor = self.floor_map()
+        low = [known for known in carrying.vouched_for(self._memory) if known.top < 2 * _LOWEST_OBSTACLE]
+        if not low:
+            return floor
+        cells = floor.cell_of(np.concatenate([[known.position[:2], *known.footprint] for known in low]))
+        marked = floor.cells.copy()
+        marked[tuple(cells[floor.contains(cells)].T)] = OCCUPIED
+        return replace(floor, cells=marked)
+
+    def trail(self) -> list[Array]:
+        """The lines along which it has ever driven, broken where it was carried."""
+        points = np.reshape(self._memory.maps.trajectory()[1], (-1, 4, 4))[:, :2, 3]
+        return np.split(points, 1 + np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > 0.3))
 
     def check_the_grip(self) -> None:
         if (load := self.held) and self.arm and self.arm.opening() <= EMPTY:

@@ -10,6 +10,18 @@ settings.register_profile("errand", derandomize=True, deadline=None, max_example
 settings.load_profile("errand")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--ros", action="store_true", help="also run the tests that need ROS 2")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--ros"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("ros")])
+        items[:] = [item for item in items if not item.get_closest_marker("ros")]
+    elif os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") != "LOCALHOST":
+        raise pytest.UsageError("These tests send velocities, so they run only through `make test-ros`.")
+
+
 @pytest.fixture(scope="session")
 def datasets():
     folder = Path(os.environ.get("ERRAND_DATASETS", Path(__file__).parents[2] / "shared" / "data"))

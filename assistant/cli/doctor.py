@@ -1,10 +1,12 @@
 """`errand doctor`: what works on this machine, and how to mend the rest."""
 
 import json
+from typing import Annotated
 
 import typer
 
 from assistant.cli import options
+from robot.errors import BadInput
 
 
 def doctor(
@@ -14,12 +16,23 @@ def doctor(
     llm: options.LlmOption = None,
     config: options.ConfigOption = None,
     as_json: options.JsonOption = False,
+    enable_motion: Annotated[
+        bool, typer.Option("--enable-motion", help="From now on, let a ROS 2 robot of this profile move.")
+    ] = False,
 ) -> None:
     """Say what works on this machine, and how to mend the rest."""
     from assistant.checkup import check_up
     from assistant.settings import load_settings
 
     settings = load_settings(config, memory=memory, robot=robot, world=world, llm=llm)
+    if enable_motion:
+        from robot.drivers.ros2.permission import MotionPermit
+        from robot.drivers.ros2.profile import load_profile
+
+        if settings.robot != "ros2":
+            raise BadInput("--enable-motion is for real robots; add --robot ros2.")
+        load_profile(settings.ros2.profile)
+        MotionPermit(settings.ros2.profile).grant()
     healthy = True
     for finding in check_up(settings):
         healthy &= finding.works or not finding.needed

@@ -10,7 +10,8 @@ MemoryOption = Annotated[
     Option("--memory", metavar="DIR", help="Where memory is kept. By default, one a robot and world."),
 ]
 RobotOption = Annotated[
-    str | None, Option("--robot", metavar="NAME", help="sim (the default), or none to answer from memory.")
+    str | None,
+    Option("--robot", metavar="NAME", help="sim (the default), ros2, webots, or none for memory alone."),
 ]
 WorldOption = Annotated[
     str | None, Option("--world", metavar="NAME", help="apartment, house:SEED, or an MJCF or SDF file.")
