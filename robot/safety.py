@@ -14,7 +14,7 @@ from robot import safety_exits
 from robot.errors import ErrandError, TaskFailed
 from robot.geometry import Array, Pose, transform
 from robot.planning.braking import braked
-from robot.protocol import Robot, Velocity
+from robot.protocol import Robot, RobotSpec, Velocity
 from robot.sensors import Frame, Observation
 
 STALE = 0.5  # seconds after which a reading no longer justifies moving
