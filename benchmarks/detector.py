@@ -1,7 +1,6 @@
 """The converted DETR against the same model in plain transformers: speed, and agreement."""
 
 import argparse
-import sys
 import time
 from itertools import islice
 
@@ -25,8 +24,6 @@ class Plain:
     """The recipe on the model's own page."""
 
     def __init__(self):
-        # Triton, which only compiles for GPUs, crashes beside the software renderer's own LLVM.
-        sys.modules.setdefault("triton", None)
         from transformers import DetrForObjectDetection, DetrImageProcessor
 
         folder = model_folder(RECIPE.model, *RECIPE.files, "preprocessor_config.json")

@@ -21,6 +21,9 @@ DOUBT = 0.25  # a view's worth of "nothing there" that every object starts with
 LEAST_SUPPORT = 0.55
 LEAST_SHARE = 0.34
 LEAST_SHARE_OF_NEW = 0.25  # depth has shown that something came, so only its name is in doubt
+# Few things are this tall, and one fits the picture from few places, so its misses say less.
+TALL = 1.4
+LEAST_SHARE_IF_TALL = 0.2
 KEEP = 0.9  # of both thresholds, once believed, so that a belief does not flicker
 
 
@@ -68,10 +71,13 @@ def judge(track: Track) -> None:
     support = fitting
     label = max(support, key=support.__getitem__, default=track.label)
     ease = KEEP if track.believed and label == track.label else 1.0
-    hits = sum(look.scores.get(label, 0.0) > 0.5 for look in track.looks)
+    hits = [look.camera for look in track.looks if look.scores.get(label, 0.0) > 0.5]
+    from_two_spots = any(np.linalg.norm(camera - hits[0]) > 0.6 for camera in hits)
     track.label = label
-    share = LEAST_SHARE if track.absent_at is None else LEAST_SHARE_OF_NEW
-    enough = hits >= 2 and support[label] >= ease * max(LEAST_SUPPORT, share * total)
+    tall = box.size[2] > TALL and kind(label).on_floor
+    share = LEAST_SHARE_IF_TALL if tall and from_two_spots else LEAST_SHARE
+    share = share if track.absent_at is None else LEAST_SHARE_OF_NEW
+    enough = len(hits) >= 2 and support[label] >= ease * max(LEAST_SUPPORT, share * total)
     track.believed = enough or track.name is not None
 
 
@@ -86,6 +92,8 @@ def _fits(box: UprightBox, label: str) -> float:
     expected = kind(label)
     narrow, wide = expected.width
     fit = within(box.width, (narrow / 1.25, wide + 0.3))
+    if box.size[2] > TALL:
+        fit *= within(box.size[2], (0.0, expected.height[1] + 0.15))
     return max(fit * within(box.size[:2].min(), (0.0, expected.deepest + 0.05)), 0.05)
 
 

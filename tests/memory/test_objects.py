@@ -58,6 +58,14 @@ def test_a_mistake_repeated_from_one_spot_loses_to_other_views(room):
     assert room.believed() == []
 
 
+def test_a_tall_thing_named_from_two_spots_outlasts_many_misses(room):
+    room.put("red", "refrigerator", 2.5, 0)
+    room.look((2.5, 0, 0.9), SPOTS[:2])
+    room.called["red"] = None
+    room.look((2.5, 0, 0.9), [*SPOTS[2:], (1, 2), (1, -2), (2.5, 2.2), (2.5, -2.2), (-1, 1), (-1, -1)])
+    assert room.believed() == ["refrigerator"]
+
+
 def test_closer_views_overturn_a_label(room, memory):
     room.put("red", "toilet", 3, 0, size=(0.5, 0.45, 0.8))
     room.look((3, 0, 0.4), [(-1.5, 0), (-1.5, 1.5)])
