@@ -28,7 +28,7 @@ def read_mjcf(root: Element, path: Path, sources: Sources) -> list[Fixture]:
     handler = mujoco.get_mju_user_warning()
     mujoco.set_mju_user_warning(lambda message: None)  # or it writes a log into the working folder
     try:
-        model = mujoco.MjSpec.from_string(text, assets=packer.assets).compile()
+        model = mujoco.MjSpec.from_string(text, include=packer.assets, assets=packer.assets).compile()
     except (ValueError, mujoco.FatalError) as error:
         reason = " ".join(str(error).removeprefix("Error: ").split())[:200].rstrip(".")
         raise BadInput(f"MuJoCo cannot load {path}: {reason}.") from error

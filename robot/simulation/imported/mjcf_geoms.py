@@ -31,7 +31,7 @@ def fixtures_of(model: mujoco.MjModel) -> list[Fixture]:
         pose, body = np.eye(4), model.body(owners[geom])
         pose[:3, :3], pose[:3, 3] = data.geom_xmat[geom].reshape(3, 3), data.geom_xpos[geom]
         name = (body.name if body.id else "") or model.geom(geom).name
-        fixture = Fixture([name or KINDS[model.geom_type[geom]]], movable=_is_free(model, body.id))
+        fixture = Fixture([name or "body"], movable=_is_free(model, body.id))
         fixture = fixtures.setdefault(body.id or -1 - geom, fixture)
         fixture.visuals.append(Visual(surface, pose, _is_endless(model, geom)))
     return list(fixtures.values())

@@ -6,6 +6,7 @@ import re
 import stat
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -28,7 +29,7 @@ _FUEL = re.compile(r"https?://.*?/models/([^/]+)(?:/(?:\d+|tip))?(?:/files)?(/.*
 def stamp(path: Path | str) -> list[int] | None:
     """What changes when a file does. None for what is absent, or is a device or a pipe."""
     try:
-        status = Path(path).stat()
+        status = _in_any_case(Path(path)).stat()
     except (OSError, ValueError):
         return None
     if stat.S_ISDIR(status.st_mode):
@@ -67,11 +68,8 @@ class Sources:
         for candidate in candidates:
             path = Path(os.path.normpath(candidate))
             found = self._stamp(path)
-            if found is None and self._stamp(path.parent) == []:  # made where case does not matter
-                path = next(path.parent.glob(_any_case(path.name)), path) if len(path.name) < 250 else path
-                found = self._stamp(path)
             if found or (folder and found == []):
-                return path
+                return _in_any_case(path)
         return None
 
     def read(self, path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -145,5 +143,11 @@ def reduced(image: Image.Image, side: int = TEXTURE_SIDE) -> Array:
     return np.asarray(colour)
 
 
-def _any_case(name: str) -> str:
-    return "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() or c in "*?[" else c for c in name) or "-"
+def _in_any_case(path: Path) -> Path:
+    """A world that was made where case does not matter may spell a file's name in another."""
+    with suppress(OSError, ValueError):
+        if not path.exists():
+            return next(
+                (other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()), path
+            )
+    return path
