@@ -46,7 +46,8 @@ def main() -> None:
         ratios = np.divide(*np.transpose(seconds)[:2])
         print(
             f"{path.name}: {optimal} of {len(scenarios)} optimal. The {LONG_ROUTES} longest: {ours:.1f} ms, "
-            f"pyastar2d {theirs:.1f} ms; ratio {ratios.mean():.2f} ± {1.96 * ratios.std() / LONG_ROUTES**0.5:.2f}. "
+            f"pyastar2d {theirs:.1f} ms; "
+            f"ratio {ratios.mean():.2f} ± {1.96 * ratios.std() / LONG_ROUTES**0.5:.2f}. "
             f"Without jump points: {plain:.1f} ms"
         )
 

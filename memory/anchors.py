@@ -1,5 +1,6 @@
 """The poses of the pose graph's keyframes. When they move, all that hangs on them moves too."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from memory.arrays import pack_pose, unpack_pose
 from memory.store import Store
 from robot.geometry import Array
+
+NEARBY = 0.5
 
 
 class Anchors:
@@ -28,6 +31,13 @@ class Anchors:
 
     def pose(self, anchor: int) -> Array:
         return self.poses()[anchor]
+
+    def near(self, xy: Array) -> int | None:
+        """The anchor to hang something at this point on. None on a map that has none."""
+        distances = {anchor: math.dist(xy[:2], matrix[:2, 3]) for anchor, matrix in self.poses().items()}
+        # Until a loop closes, an anchor from an earlier pass is only near by accident of drift.
+        limit = min(distances.values(), default=0) + NEARBY
+        return max((anchor for anchor, distance in distances.items() if distance <= limit), default=None)
 
     def put(self, poses: Mapping[int, Array]) -> None:
         """Add anchors, or move them."""

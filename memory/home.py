@@ -12,6 +12,7 @@ from memory.store import Store
 
 if TYPE_CHECKING:
     from memory.conversation import ConversationLog
+    from memory.keep_out import KeepOut
     from memory.keyframes import Keyframes
     from memory.maps import Maps
     from memory.objects import Objects
@@ -44,6 +45,12 @@ class Memory:
         from memory.places import Places
 
         return Places(self.store, self.anchors)
+
+    @cached_property
+    def keep_out(self) -> KeepOut:
+        from memory.keep_out import KeepOut
+
+        return KeepOut(self.store, self.anchors, self.notes)
 
     @cached_property
     def objects(self) -> Objects:

@@ -19,7 +19,6 @@ from robot.mapping.outlines import holder_of
 __all__ = ["Places", "room_kind"]
 
 REACH = 0.8  # how far outside a room's outline a point may lie, as a thing on a wall does
-NEARBY_ANCHORS = 0.5
 
 
 @dataclass
@@ -123,14 +122,9 @@ class Places:
 
     def _hang(self, pose: Pose) -> tuple[int | None, bytes]:
         """An anchor for this pose, and the pose relative to it."""
-        poses = self._anchors.poses()
-        if not poses:
+        if (anchor := self._anchors.near(pose.xy)) is None:
             return None, pack_pose(pose.matrix())
-        distances = {anchor: pose.distance_to(matrix[:2, 3]) for anchor, matrix in poses.items()}
-        # Until a loop closes, an anchor from an earlier pass is only near by accident of drift.
-        limit = min(distances.values()) + NEARBY_ANCHORS
-        anchor = max(anchor for anchor, distance in distances.items() if distance <= limit)
-        return anchor, pack_pose(invert(poses[anchor]) @ pose.matrix())
+        return anchor, pack_pose(invert(self._anchors.pose(anchor)) @ pose.matrix())
 
     def _on_map(self, anchor: int | None, blob: bytes) -> Pose:
         pose = unpack_pose(blob)

@@ -14,10 +14,12 @@ from robot.planning.approach import nearest_reachable
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute
 from skills import wording
+from skills.answers import caveat
 from skills.bearings import find_bearings
 from skills.body import Body
 from skills.choices import which_one
 from skills.context import Context
+from skills.driving_map import refuse_if_kept_out
 from skills.outcome import Outcome
 from skills.search import Search
 from skills.survey import CLOSE, QUICK, Survey
@@ -94,7 +96,7 @@ def go_to_point(body: Body, name: str, point: Array, within: float) -> None:
         return reachable
 
     body.task.report(f"Going to {name}.")
-    travel(body, goal)
+    travel(body, goal, insist=True)
 
 
 def _go_to_speaker(context: Context) -> Outcome:
@@ -111,13 +113,14 @@ def _go_to_object(context: Context, target: str) -> Outcome:
         return Outcome(wording.cannot_recognise(recall), "failed")
     if _are_apart(recall.objects) and not _ANY_ONE.match(target):
         return which_one(context, recall.objects)
+    refuse_if_kept_out(body, recall.objects)
     search = Search(context, [target])
     for _, known in search.finds():
         gap = stand_beside(body, known)
         picture = context.memory.objects.picture(known.id)
         arrived = gap <= NEAR_ENOUGH
         reply = (
-            f"I am at {wording.the(known)}."
+            f"I am at {wording.the(known)}.{caveat(context.retriever.recall(target))}"
             if arrived
             else f"I can see {wording.the(known)}, but I can get no nearer than {wording.length(gap)}."
         )

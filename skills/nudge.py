@@ -8,6 +8,7 @@ from robot.planning.braking import free_run
 from robot.protocol import Velocity
 from skills.body import Body
 from skills.context import Context
+from skills.driving_map import fence_around
 from skills.outcome import Outcome
 
 _TURNS = {"forward": 0.0, "left": math.pi / 2, "right": -math.pi / 2, "backward": math.pi}
@@ -21,12 +22,14 @@ def move(context: Context, direction: str, metres: float | None) -> Outcome:
     wanted = metres or 0.5
     body.turn_by(_TURNS[direction])
     moved = drive_straight(body, wanted)
+    fenced = free_run(fence_around(body), body.spec.radius + 0.03) < 2 * _KEEP_CLEAR
+    obstacle = "a keep-out zone" if fenced else "something"
     body.turn_by(-_TURNS[direction])
     if moved >= wanted - 0.05:
         return Outcome(f"I moved {wanted:g} m {direction}.")
     if moved < 0.05:
-        return Outcome(f"I cannot move {direction}: something is in the way.", "failed")
-    return Outcome(f"I stopped after {moved:.1f} m of {wanted:g} m: something is in the way.", "failed")
+        return Outcome(f"I cannot move {direction}: {obstacle} is in the way.", "failed")
+    return Outcome(f"I stopped after {moved:.1f} m of {wanted:g} m: {obstacle} is in the way.", "failed")
 
 
 def turn(context: Context, direction: str, degrees: float | None) -> Outcome:
@@ -43,7 +46,7 @@ def drive_straight(body: Body, metres: float) -> float:
     """Go forward as far as the sensors show room, with no need of a map. Returns how far that was."""
     start, moved = body.odometry, 0.0
     while moved < metres - 0.02:
-        obstacles = np.concatenate([body.obstacles_ahead(), body.scan_points])
+        obstacles = np.concatenate([body.obstacles_ahead(), body.scan_points, fence_around(body)])
         room = free_run(obstacles, body.spec.radius + 0.03) - _KEEP_CLEAR
         if room < 0.05:
             break

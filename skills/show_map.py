@@ -21,6 +21,7 @@ def show_map(context: Context) -> Outcome:
         objects=objects,
         places=[*rooms, *memory.places.spots()],
         travelled=np.reshape(poses, (-1, 4, 4))[:, :2, 3],
+        zones=memory.keep_out.outlines(),
         route=context.live.route,
         pose=context.live.pose or memory.maps.last_pose(),
     )

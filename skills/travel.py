@@ -12,27 +12,29 @@ import numpy as np
 from robot.geometry import Array, Pose, wrap
 from robot.planning.astar import plan_route, travel_costs
 from robot.planning.costmap import Costmap
-from robot.planning.failures import Stuck
+from robot.planning.failures import Stuck, Unreachable
 from robot.planning.follower import Follower
+from robot.planning.passers_by import PassersBy
 from robot.planning.routes import route_length, smooth
 from robot.protocol import Velocity
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, LEVEL_GAZE, Body
+from skills.driving_map import MARGIN, Goal, blame_the_zones, costmap_for
+from skills.last_resort import WAIT, LastResort
 
 if TYPE_CHECKING:
     from robot.sensors import View
 
-MARGIN = 0.07  # kept between the robot's side and the centre of any occupied cell
+__all__ = ["Goal", "costmap_for", "face", "travel"]
+
 _FRAME_EVERY = 0.45  # metres
 _FRAME_TURN = math.radians(35)
 _OFF_ROUTE = 0.25
 _PATIENCE = 6.0  # seconds without getting any nearer
 _RIDE_SLACK = 90.0  # seconds for the recoveries of another navigator
+_AFTER_A_PASSER_BY = 0.5  # seconds
 _MAX_PLANS = 25
 _MAX_RECOVERIES = 3
-
-# Picks the goal anew for each plan, from the cost map and the cost of reaching each cell.
-Goal = Callable[[Costmap, Array], Array]
 
 
 class _Leg(Enum):
@@ -42,32 +44,42 @@ class _Leg(Enum):
     STUCK = auto()
 
 
-def costmap_for(body: Body) -> Costmap:
-    return Costmap.inflate(body.floor_map(), body.spec.radius + MARGIN).with_exit_from(body.pose.xy)
-
-
 def travel(
     body: Body,
     goal: Goal,
     *,
     worth_study: Callable[[View], bool] | None = None,
     call_off: Callable[[], bool] = lambda: False,
+    insist: bool = False,
 ) -> bool:
     """True on arrival, and False if `call_off`, which is asked after each frame, ended the trip.
 
-    Raises `Unreachable`, as `goal` should when it has nowhere to offer.
+    Raises `Unreachable`, as `goal` should when it has nowhere to offer. With `insist`, it first tries the
+    ways that the map shows as shut or as too narrow.
     """
-    recoveries = 0
+    recoveries, last_resort, passers_by = 0, LastResort(body, goal), PassersBy(body.spec)
+
+    def follow(route: Array) -> _Leg:
+        # Another navigator knows nothing of the zones.
+        if body.navigator and not body.keep_out.zones():
+            return _ride(body, route, worth_study or body.is_news, call_off)
+        return _follow(body, route, costmap, passers_by, worth_study or body.is_news, call_off)
+
     try:
         for _ in range(_MAX_PLANS):
             find_bearings(body)
             costmap = costmap_for(body)
-            target = goal(costmap, travel_costs(costmap, body.pose.xy))
-            route = smooth(plan_route(costmap, body.pose.xy, target), costmap)
-            if body.navigator:
-                leg = _ride(body, route, worth_study or body.is_news, call_off)
-            else:
-                leg = _follow(body, route, costmap, worth_study or body.is_news, call_off)
+            try:
+                target = goal(costmap, travel_costs(costmap, body.pose.xy))
+                route = smooth(plan_route(costmap, body.pose.xy, target), costmap)
+            except Unreachable as error:
+                blame_the_zones(body, goal)
+                if not insist:
+                    raise
+                last_resort.get_further(costmap, error, follow)
+                continue
+            last_resort.routes.append(route)
+            leg = follow(route)
             if leg in (_Leg.ARRIVED, _Leg.CALLED_OFF):
                 body.catch_up()
                 return leg is _Leg.ARRIVED
@@ -91,12 +103,14 @@ def _follow(
     body: Body,
     route: Array,
     costmap: Costmap,
+    passers_by: PassersBy,
     worth_study: Callable[[View], bool],
     call_off: Callable[[], bool],
 ) -> _Leg:
     follower = Follower(route, body.spec)
     if follower.arrived(body.pose):
         return _Leg.ARRIVED
+    zones = _zone_names(body)
     if not body.moving:
         # The first metre lies below a level gaze, and may hold things too low for the laser.
         body.aim(body.pose.yaw + body.pose.bearing_to(follower.point_ahead(0.6)), FLOOR_GAZE)
@@ -107,6 +121,10 @@ def _follow(
     while not follower.arrived(body.pose):
         if body.lost or follower.advance(body.pose) > _OFF_ROUTE or _is_blocked(follower, costmap):
             return _Leg.BLOCKED
+        if _zone_names(body) != zones:
+            return _Leg.BLOCKED
+        if _let_pass(body, follower, passers_by):
+            progressed_at, last_frame = body.clock, None
         if (left := route_length(follower.ahead)) < shortest - 0.05:
             shortest, progressed_at = left, body.clock
         if body.clock - progressed_at > _PATIENCE:
@@ -152,6 +170,24 @@ def _ride(
             if call_off():
                 return _Leg.CALLED_OFF
     return _Leg.ARRIVED
+
+
+def _zone_names(body: Body) -> list[str]:
+    return [zone.name for zone in body.keep_out.zones()]
+
+
+def _let_pass(body: Body, follower: Follower, passers_by: PassersBy) -> bool:
+    """Give way while someone is about to cross the route. True if it did."""
+    began, seen = body.clock, -math.inf
+    while body.clock - began < WAIT:
+        passers_by.update(body.clock, body.odometry, body.scan_points)
+        if (velocity := passers_by.give_way(body.pose.inverse().apply(follower.ahead[:50]))) is not None:
+            seen = body.clock
+        # A moment's pause bridges a scan that misses them, but not when driving on is the way out.
+        elif passers_by.sees_someone or body.clock - seen > _AFTER_A_PASSER_BY:
+            break
+        body.step(velocity or Velocity())
+    return body.clock > began
 
 
 def _is_blocked(follower: Follower, costmap: Costmap) -> bool:

@@ -34,7 +34,8 @@ def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again
         gap = float(np.clip(distances_to(known.footprint, near[None])[0], gap, 3.0))
     try:
         # The detector rests on the way: the view at the end is the one that counts.
-        travel(body, _goal_beside(body, known, gap, np.array(avoid), near), worth_study=lambda view: False)
+        goal = _goal_beside(body, known, gap, np.array(avoid), near)
+        travel(body, goal, worth_study=lambda view: False, insist=known.believed)
     except Unreachable:
         return False
     body.look_at(known.position)
@@ -43,7 +44,7 @@ def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again
 
 def stand_beside(body: Body, known: KnownObject) -> float:
     """Drive up to a thing and face it. Returns the distance that is left to its outline."""
-    travel(body, _goal_beside(body, known, BESIDE), worth_study=lambda view: False)
+    travel(body, _goal_beside(body, known, BESIDE), worth_study=lambda view: False, insist=True)
     face(body, body.pose.yaw + body.pose.bearing_to(known.position))
     body.glance()
     return float(distances_to(known.footprint, body.pose.xy[None])[0])

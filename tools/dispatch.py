@@ -31,6 +31,8 @@ SKILLS: dict[type[intents.Intent], str] = {
     intents.Move: "nudge.move",
     intents.Turn: "nudge.turn",
     intents.NamePlace: "places.name_place",
+    intents.KeepOut: "keep_out.keep_out",
+    intents.LiftKeepOut: "keep_out.lift_keep_out",
     intents.Teach: "teach.teach",
     intents.NameTag: "teach.name_tag",
     intents.Forget: "forget.forget",

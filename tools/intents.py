@@ -137,6 +137,22 @@ class NamePlace(Intent):
     kind: Literal["room", "spot"]
 
 
+class KeepOut(Intent):
+    """Stay out of a room, or away from a spot or thing, until told otherwise."""
+
+    tool = "keep_out"
+    body_use = BodyUse.NONE
+    place: Phrase
+
+
+class LiftKeepOut(Intent):
+    """Allow the robot into a place that it was told to stay out of."""
+
+    tool = "lift_keep_out"
+    body_use = BodyUse.NONE
+    place: Phrase | None = Field(None, description="Leave out to lift every zone.")
+
+
 class Teach(Intent):
     """Learn the object or face in front of the camera, or in the user's photos, under a name."""
 

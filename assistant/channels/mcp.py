@@ -21,7 +21,18 @@ from assistant.settings import Settings
 from assistant.wiring import Errand
 from robot.errors import ErrandError
 from skills.outcome import Outcome
-from tools.intents import INTENTS, BodyUse, Forget, Intent, NameTag, Stop, Teach, make_intent
+from tools.intents import (
+    INTENTS,
+    BodyUse,
+    Forget,
+    Intent,
+    KeepOut,
+    LiftKeepOut,
+    NameTag,
+    Stop,
+    Teach,
+    make_intent,
+)
 from tools.toolbox import MAX_WAITING, Toolbox
 
 HEARTBEAT_SECONDS = 10  # clients may give up on a call that stays silent
@@ -39,7 +50,14 @@ log = logging.getLogger(__name__)
 
 def describe_tool(intent: type[Intent]) -> types.Tool:
     schema = intent.model_json_schema()
-    changes_something = intent.body_use is BodyUse.OWNS or intent in (Stop, Teach, NameTag, Forget)
+    changes_something = intent.body_use is BodyUse.OWNS or intent in (
+        Stop,
+        Teach,
+        NameTag,
+        Forget,
+        KeepOut,
+        LiftKeepOut,
+    )
     return types.Tool(
         name=intent.tool,
         description=schema.pop("description"),

@@ -29,6 +29,9 @@ def import_(
     depth_scale: Annotated[
         float | None, typer.Option(metavar="N", help="Depth units a metre: 1000 for millimetres.")
     ] = None,
+    keep_out: Annotated[
+        bool, typer.Option("--keep-out", help="PATH is a Nav2 keep-out mask, for the robot to obey.")
+    ] = False,
     memory: options.MemoryOption = None,
     robot: Annotated[
         str | None, typer.Option("--robot", metavar="NAME", help="Whose memory to fill: none (the default).")
@@ -49,6 +52,10 @@ def import_(
 
     if depth_scale is not None and not 1e-6 < depth_scale < 1e9:
         raise BadInput("--depth-scale should be a positive number, such as 1000 for millimetres.")
+    if keep_out:  # a mask is for a robot that drives
+        folder = load_settings(config, memory=memory, robot=robot, world=world).memory_folder
+        _import_mask(path, folder, as_json)
+        return
     settings = load_settings(config, memory=memory, robot=robot or "none", world=world)
     with Console(stderr=True).status(f"Looking through {escape(path.name)}"):
         source = open_source(path, CameraOptions(_intrinsics(intrinsics), depth_scale))
@@ -72,6 +79,23 @@ def import_(
     for remark in imported.remarks:
         print(remark, file=sys.stderr)
     print(json.dumps(result) if as_json else _summary(result))
+
+
+def _import_mask(path: Path, folder: Path, as_json: bool) -> None:
+    from memory.home import Memory
+    from memory.keep_out import MASK
+    from robot.mapping.floor_map import OCCUPIED
+    from robot.planning.zones import outlines_of
+    from robot.recordings.map_files import read_map
+
+    mask = read_map(path)
+    if not (outlines := outlines_of(mask)):
+        raise BadInput(f"{path} marks nothing to keep out of; zones should be black.")
+    with closing(Memory(folder)) as home:
+        home.keep_out.add(MASK, outlines)
+    area = round(float((mask.cells == OCCUPIED).sum() * mask.resolution**2), 2)
+    said = f"The robot of {folder} will keep out of {area:g} square metres."
+    print(json.dumps({"keep_out_area": area, "memory": str(folder)}) if as_json else said)
 
 
 def _intrinsics(text: str | None) -> tuple[float, float, float, float] | None:

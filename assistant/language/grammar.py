@@ -7,7 +7,7 @@ from dataclasses import replace
 from assistant.language import vocabulary as words
 from assistant.language.meanings import Meaning, meanings
 from assistant.language.phrases import head, is_place, is_room
-from assistant.language.rules import asking, carrying, limits, moving, remarks, searching, teaching
+from assistant.language.rules import asking, carrying, limits, moving, remarks, searching, teaching, zones
 from assistant.language.rules.rulebook import Reading
 from assistant.language.steps import ABILITIES, Act, Chat, Refusal, Step, act, cannot
 from assistant.language.stop import is_stop
@@ -30,7 +30,7 @@ _TO_THE_USER = {
     "your": "my",
     "yourself": "myself",
 }
-_BOOKS = (limits, asking, teaching, moving, searching, carrying)
+_BOOKS = (zones, limits, asking, teaching, moving, searching, carrying)
 
 
 def read_by_rule(clause: str) -> Reading:

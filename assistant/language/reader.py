@@ -15,7 +15,8 @@ from assistant.language.interpretation import MAX_STEPS, Interpretation, checked
 from assistant.language.meanings import meanings
 from assistant.language.phrases import core
 from assistant.language.plan import Plan
-from assistant.language.steps import ABILITIES, OWN_ROUTE, Act, Chat, Refusal, Remark, Step, act, cannot
+from assistant.language.rules import zones
+from assistant.language.steps import ABILITIES, FOR_ONE_TRIP, OWN_ROUTE, Act, Chat, Refusal, Remark, Step, act
 from assistant.language.stop import is_stop
 
 _FOLLOW_UP = re.compile(r"(?:what|how) about (?P<fragment>.+)")
@@ -38,6 +39,9 @@ class Reader:
         plain = " ".join(word for word in self._sentence.text.split() if word not in ",.")
         if self._focus.last and _AGAIN.fullmatch(plain.removesuffix(" please")):
             return checked([self._focus.last], self._sentence)
+        if "," not in self._sentence.text.strip(", ")[8:] and (steps := zones.sentences.read(plain)):
+            self._readings.append(steps)
+            return self._conclude(plain)
         clauses = split_clauses(self._sentence.text)
         if len(clauses) > 2 * MAX_STEPS:
             return too_many_steps()
@@ -64,7 +68,9 @@ class Reader:
             if _STAYING.match(clause.text) and clause.link in ("and", "then"):
                 return  # "go to the kitchen and wait"
             self._readings.clear()
-        self._readings.append(steps)
+        # "Go to the hall and stay out of the office" holds for that very trip.
+        is_a_ban = all(isinstance(step, Act) and step.tool == "keep_out" for step in steps)
+        self._readings.insert(0 if is_a_ban else len(self._readings), steps)
 
     def _as_change(self, clause: Clause) -> Act | None:
         """The last step again, if this clause gives only a new part for it."""
@@ -94,7 +100,7 @@ class Reader:
     def _forbid(self, text: str) -> None:
         steps = read_by_rule(text)
         if self._plan().calls and _PASSING.match(text):
-            self._readings.append([cannot("promise to keep out of a place")])
+            self._readings.append([FOR_ONE_TRIP])
         elif not steps and re.search(r"\bone\b", text) and self._names_only_a_kind():
             self._readings.append([Refusal("Tell me which one you do want.", understood=False)])
         calls = [Call(tool=step.tool, args=step.args) for step in steps or () if isinstance(step, Act)]

@@ -37,6 +37,9 @@ class Remark:
 Step = Act | Refusal | Chat | Remark
 
 OWN_ROUTE = Chat("I choose my own route.")  # the only chat that is still said when there is work to do
+FOR_ONE_TRIP = Refusal(
+    'I can\'t keep out of a place for one trip. First say, for instance, "stay out of the office".'
+)
 
 
 def act(tool: str, **args: Any) -> Act:

@@ -30,6 +30,8 @@ _CUES = {
     "turn": "turn|rotate|spin|look|face",
     "go_home": "home|dock|base|back|return",
     "name_place": _NAME,
+    "keep_out": "out of|away from|avoid|off limits",
+    "lift_keep_out": "allow|allowed|unblock",
     "teach": _NAME,
     "name_tag": _NAME,
 }

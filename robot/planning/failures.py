@@ -23,6 +23,10 @@ class NoRoute(Unreachable):
     pass
 
 
+class Blocked(NoRoute):
+    """The robot went to see, and the way is shut or too narrow."""
+
+
 class KeptOut(NoRoute):
     """The only routes lead through a keep-out zone."""
 

@@ -24,9 +24,8 @@ def check_ends(costmap: Costmap, start: Array, goal: Array) -> None:
     for name, point, blocked in (("start", start, StartBlocked), ("goal", goal, GoalBlocked)):
         if not floor.contains(floor.cell_of(point)):
             far = floor.origin + np.array(floor.cells.shape[::-1]) * floor.resolution
-            raise OffMap(
-                f"The {name} {_said(point)} is off the map, which runs from {_said(floor.origin)} to {_said(far)}."
-            )
+            extent = f"from {_said(floor.origin)} to {_said(far)}"
+            raise OffMap(f"The {name} {_said(point)} is off the map, which runs {extent}.")
         if np.isinf(costmap.costs[tuple(floor.cell_of(point))]):
             raise blocked(f"The {name} {_said(point)} is {costmap.why_blocked(point)}.")
 

@@ -21,10 +21,7 @@ def outlines_of(mask: FloorMap) -> list[Array]:
         runs = set(map(tuple, np.flatnonzero(changes).reshape(-1, 2).tolist()))
         for left, right in sorted(since.keys() - runs):
             # A little inside, so that no corner falls into the next cell.
-            (x0, y0), (x1, y1) = np.array([(left, since.pop((left, right))), (right, row)]) + [
-                [0.01],
-                [-0.01],
-            ]
+            x0, y0, x1, y1 = left + 0.01, since.pop((left, right)) + 0.01, right - 0.01, row - 0.01
             outlines.append(
                 np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]) * mask.resolution + mask.origin
             )

@@ -4,7 +4,7 @@ from re import Match
 
 from assistant.language.phrases import head
 from assistant.language.rules.rulebook import Reading, Rulebook
-from assistant.language.steps import Refusal, cannot
+from assistant.language.steps import FOR_ONE_TRIP, Refusal, cannot
 from assistant.language.vocabulary import APPLIANCES, FURNITURE
 
 rules = Rulebook()
@@ -41,11 +41,10 @@ def following(match: Match[str]) -> Reading:
 
 
 @rules.on(
-    r"(?:stay|keep) (?:out of|away from|off|clear of) .+|avoid .+",
     r"(?:go|move|drive|get|come|bring|take|find)\b.* (?:without|avoiding) (?:\w+ing|the) .+",
 )
 def keeping_out(match: Match[str]) -> Reading:
-    return [cannot("promise to keep out of a place")]
+    return [FOR_ONE_TRIP]
 
 
 @rules.on(

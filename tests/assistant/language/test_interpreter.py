@@ -121,6 +121,13 @@ MEANINGS = {
     "What changed since yesterday?": "what_changed:yesterday",
     "Show me the map": "show_map:",
     "what are you holding?": "status:",
+    "stay out of the bathroom": "keep_out:the bathroom",
+    "Never go into the bedroom again.": "keep_out:the bedroom",
+    "the office is off limits": "keep_out:the office",
+    "you can go into the bathroom again": "lift_keep_out:the bathroom",
+    "you don't have to stay out of the office any more": "lift_keep_out:the office",
+    "allow the bathroom": "lift_keep_out:the bathroom",
+    "lift all keep-out zones": "lift_keep_out:",
     # Teaching
     "this is the office": "name_place:office|room",
     "remember this spot as the dock": "name_place:dock|spot",
