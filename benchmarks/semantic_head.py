@@ -4,6 +4,7 @@ A patch's class is that of the simulator's box that most of its points lie in, o
 """
 
 import argparse
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -52,7 +53,8 @@ def main() -> None:
     rows = np.concatenate(
         [random.permutation(np.flatnonzero(labels == one))[:MOST_PATCHES] for one in classes]
     )
-    head = LogisticRegression(C=0.01, max_iter=60).fit(features[rows], labels[rows])
+    with warnings.catch_warnings(action="ignore"):  # it is stopped before it has quite converged
+        head = LogisticRegression(C=0.01, max_iter=60).fit(features[rows], labels[rows])
     accuracy = head.score(*labelled_patches(HELD_OUT, model))
     print(f"{len(classes)} classes from {len(rows)} patches; right on {accuracy:.1%} in house:{HELD_OUT}")
     if options.write:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
@@ -103,7 +104,9 @@ def likelihoods(
     elsewhere = shares * discounts.prod(axis=0)
     densities /= densities @ (elsewhere / elsewhere.sum())[:, None]
     layers = np.ones((len(targets), *floor.cells.shape), np.float32)
-    numbers, sight = _room_numbers(floor, outlines), Sight(floor, _SPEAKS_FOR + 1)
+    furniture = _drawn(floor, [thing.footprint for thing in objects], 0.05)
+    sight = Sight(replace(floor, cells=np.where(furniture, np.int8(FREE), floor.cells)), _SPEAKS_FOR + 1)
+    numbers = _room_numbers(floor, outlines)
     for number, inside in enumerate(contents):
         if inside:
             cells = np.argwhere((numbers == number) & _around(sight, inside))

@@ -8,7 +8,8 @@ from numba import njit
 
 from robot.geometry import Array
 
-SIMULATIONS = 12_000
+SIMULATIONS = 50_000
+_CURIOSITY = 3.0  # times a typical move's cost; with less, UCB1 stays with the first move that looks good
 MOST_POINTS = MOST_TARGETS = 60  # each set is kept in the bits of one integer
 
 
@@ -38,6 +39,7 @@ def best_move(problem: SearchProblem, simulations: int = SIMULATIONS, seed: int 
         np.asarray(problem.bonus, float),
         float(problem.target_reward),
         float(problem.discount),
+        _CURIOSITY * float(problem.distances.mean() + problem.target_reward / 2),
         simulations,
         seed,
     )
@@ -54,13 +56,13 @@ def _search(
     bonus: Array,
     target_reward: float,
     discount: float,
+    curiosity: float,
     simulations: int,
     seed: int,
 ) -> Array:
     """How often each first move was tried. A node of the tree is a history of moves and observations."""
     np.random.seed(seed)
     points, (targets, sites) = len(bonus), cumulative.shape
-    curiosity = distances.mean() + target_reward / 2
     visits, values = np.zeros((simulations + 1, points)), np.zeros((simulations + 1, points))
     first_child = np.zeros((simulations + 1, points), np.int64)  # 0 is the root, so it means none
     sibling, observed = np.zeros(simulations + 1, np.int64), np.zeros(simulations + 1, np.int64)

@@ -1,0 +1,96 @@
+"""Searching and exploring by name, in the simulated apartment."""
+
+import math
+
+import numpy as np
+import pytest
+
+from assistant.language.interpreter import Interpreter
+from assistant.settings import Settings, load_settings
+from assistant.wiring import Errand
+from benchmarks.episodes import gap_to
+from robot.errors import BadInput, TaskFailed
+from robot.geometry import BODY_FROM_OPTICAL
+from robot.perception.visibility import DepthView
+from robot.sensors import Intrinsics
+from skills import search
+from skills.clues import horizon
+from skills.strategies import EXPLORING, SEARCHING, exploring_name
+from tests.support.robots import blind_errand, run
+from tools.intents import Explore, Find
+
+THINGS = "cup bowl bed couch chair tv laptop toilet sink oven bottle book vase clock fork spoon knife apple banana remote"
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        *((name, name) for name in EXPLORING),
+        ("SeGuE with importance sampling", "segue importance"),
+        ("SeGuE and uniform sampling", "segue"),
+        ("the no-score baseline", "no score"),
+        ("view coverage", "pacom"),
+        ("frontiers", "frontier"),
+        ("semantic exploration", "semantic"),
+    ],
+)
+@pytest.mark.parametrize("sentence", ["explore using {}", "explore the bedroom with {} for two minutes"])
+def test_a_strategy_can_be_asked_for_in_words(sentence, words, name):
+    (intent,) = Interpreter().interpret(sentence.format(words)).intents
+    assert exploring_name(intent.strategy) == name
+    assert (intent.room is None) == (intent.minutes is None) == sentence.startswith("explore using")
+
+
+def test_an_unknown_strategy_is_answered_with_the_known_ones():
+    with pytest.raises(TaskFailed, match="I know coverage, frontier, pacom"):
+        exploring_name("telepathy")
+
+
+def test_the_setting_takes_each_search_and_no_other():
+    assert [load_settings(search=f" {name.upper()}").search for name in SEARCHING] == list(SEARCHING)
+    with pytest.raises(BadInput, match="'tour'"):
+        load_settings(search="telepathy")
+
+
+def test_twenty_targets_are_declined_with_the_limit():
+    reading = Interpreter().interpret("find " + ", ".join(f"the {thing}" for thing in THINGS.split()))
+    assert not reading.intents and "10 things at a time" in reading.reply
+
+
+def test_the_horizon_is_the_wall_behind_low_furniture():
+    depth = np.full((48, 64), 4.0, np.float32)
+    depth[28:], depth[:10] = 1.5, 7.0  # a bed below the camera, and a high window
+    ends = horizon(DepthView(depth, 1, Intrinsics(50, 50, 32, 24, 64, 48)), BODY_FROM_OPTICAL)
+    assert ends[:, 2] == pytest.approx(4)
+
+
+@pytest.mark.slow
+def test_a_search_reports_each_find_from_beside_it_and_says_what_it_missed(tmp_path, monkeypatch):
+    stops = []
+
+    def listen(text):
+        if text.startswith("I found"):
+            stops.append(errand.simulator.true_pose.xy)
+
+    monkeypatch.setattr(search, "MAX_SECONDS", 15.0)
+    with Errand(Settings(memory=tmp_path)) as errand:
+        outcome = run(errand, Find(targets=["the couch", "a stapler", "a dog", "the tv"]), listen)
+        truth = errand.simulator.truth()
+    assert sorted(known.label for known in outcome.objects) == ["couch", "tv"]
+    assert all(
+        gap_to(truth, known.label, stop) < 1 for known, stop in zip(outcome.objects, stops, strict=True)
+    )
+    assert outcome.status == "timed_out" and truth["collisions"] == 0
+    assert outcome.reply.count("I found") == 2
+    assert "cannot recognise" in outcome.reply and "did not find a dog" in outcome.reply
+
+
+@pytest.mark.slow
+def test_view_coverage_resumes_after_its_budget_and_ends_at_home(tmp_path):
+    with blind_errand(tmp_path) as errand:
+        assert "Time is up" in run(errand, Explore(strategy="pacom", minutes=0.3)).reply
+        assert math.hypot(*errand.simulator.true_pose.xy) > 0.5
+    with blind_errand(tmp_path) as errand:
+        outcome = run(errand, Explore(strategy="pacom"))
+        assert outcome.status == "succeeded" and "Time is up" not in outcome.reply
+        assert math.hypot(*errand.simulator.true_pose.xy) < 0.3
