@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run web test quick setup
+.PHONY: run web test test-ros quick setup
 
 run: setup
 	@$(BIN)/errand $(ARGS)
@@ -16,6 +16,10 @@ test: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest $(ARGS)
+
+test-ros: setup
+	@$(BIN)/python scripts/set_up_ros.py
+	scripts/with_ros.sh $(BIN)/pytest -m ros --ros tests/robot $(ARGS)
 
 quick: setup
 	$(BIN)/pytest -m "not slow" $(ARGS)

@@ -4,13 +4,20 @@ A driver joins by adding a factory to DRIVERS. Its robot must start at rest, hal
 """
 
 import math
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
 
+from robot.drivers.ros2.wheels import TWIST_STAMPED
+from robot.drivers.webots.driver import WebotsRobot
 from robot.geometry import transform
 from robot.perception.rgbd import to_rgbd
 from robot.protocol import Velocity
+from tests.support import fake_webots
+from tests.support.ros_robots import over_ros
 
 pytestmark = pytest.mark.slow
 
@@ -22,18 +29,31 @@ def simulated(sensors, faulty=False):
     return Simulator("apartment", sensors=sensors, faults=Faults.typical() if faulty else Faults())
 
 
+@contextmanager
+def in_webots():
+    with TemporaryDirectory() as home, fake_webots.installed(Path(home)), closing(WebotsRobot()) as robot:
+        yield robot
+
+
 DRIVERS = {
-    "sim": lambda: simulated("laser"),
-    "sim-stereo": lambda: simulated("stereo"),
-    "sim-rgbd-faulty": lambda: simulated("rgbd", faulty=True),
+    "sim": lambda: closing(simulated("laser")),
+    "sim-stereo": lambda: closing(simulated("stereo")),
+    "sim-rgbd-faulty": lambda: closing(simulated("rgbd", faulty=True)),
+    "webots-stand-in": in_webots,
+    "ros2": lambda: over_ros(lambda: simulated("laser"), "simulator"),
+    "ros2-stereo-stamped": lambda: over_ros(
+        lambda: simulated("stereo"), "generic", namespace="/lab/one", velocity_type=TWIST_STAMPED
+    ),
 }
 
 
-@pytest.fixture(scope="module", params=DRIVERS)
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(name, marks=[pytest.mark.ros] * ("ros2" in name)) for name in DRIVERS],
+)
 def robot(request):
-    opened = DRIVERS[request.param]()
-    yield opened
-    opened.close()
+    with DRIVERS[request.param]() as opened:
+        yield opened
 
 
 @pytest.fixture
@@ -104,6 +124,7 @@ def test_commands_are_clipped(robot):
     assert robot.drive(Velocity(99, -99)) == Velocity(spec.max_speed, -spec.max_turn_rate)
     assert robot.drive(Velocity(0.05, 0.1)) == Velocity(0.05, 0.1)
     assert robot.drive(Velocity(math.nan, 0.1)) == Velocity()
+    wait(robot, 1)
 
 
 @pytest.mark.parametrize("speed", [0.15, -0.15])
@@ -130,13 +151,28 @@ def test_a_stopped_robot_stays_put(robot):
 
 def test_the_head_pans_left_and_tilts_up(robot, head):
     head.aim(0.5, -0.3)
+    reached = 0.5, np.clip(-0.3, *head.tilt_limits)
     wait(robot, 2)
-    assert head.angles() == pytest.approx((0.5, -0.3), abs=0.03)
+    assert head.angles() == pytest.approx(reached, abs=0.03)
     x, y, z = robot.observe(camera=True).frame.base_from_camera[:3, 2]
-    assert (math.atan2(y, x), math.asin(z)) == pytest.approx((0.5, -0.3), abs=0.03)
+    assert (math.atan2(y, x), math.asin(z)) == pytest.approx(reached, abs=0.03)
 
 
 def test_the_head_keeps_to_its_limits(robot, head):
     head.aim(99, -99)
     wait(robot, 3)
     assert head.angles() == pytest.approx((head.pan_limits[1], head.tilt_limits[0]), abs=0.03)
+
+
+def test_the_arm_and_its_gripper_follow_their_targets(robot):
+    if (arm := robot.arm) is None:
+        pytest.skip("this robot has no arm")
+    assert arm.positions() == pytest.approx(arm.spec.stowed, abs=0.02)
+    joints = zip(arm.spec.stowed, arm.spec.joints, strict=True)
+    nearby = [at + math.copysign(0.05, joint.low + joint.high - 2 * at) for at, joint in joints]
+    for positions, opening in ((nearby, arm.spec.max_opening / 2), (arm.spec.stowed, 0.0)):
+        arm.move(positions)
+        arm.grip(opening)
+        wait(robot, 2)
+        assert arm.positions() == pytest.approx(positions, abs=0.02)
+        assert arm.opening() == pytest.approx(opening, abs=0.003)
