@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from memory.known import KnownObject
 from robot.errors import TaskFailed, TimedOut
@@ -16,7 +17,7 @@ from skills.navigate import find_room, go_home
 from skills.outcome import Outcome
 from skills.strategies import exploring_strategy
 from skills.survey import EVEN, Survey
-from skills.visits import take_a_look
+from skills.visits import TALL, take_a_look
 
 MAX_MINUTES = 120
 _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
@@ -37,7 +38,7 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     earlier_views = None if afresh else memory.keyframes.viewpoints()
     survey = Survey(body, EVEN, earlier_views=earlier_views, region=region, strategy=method)
     deadline = body.clock + 60 * (minutes or MAX_MINUTES)
-    looked_at: list[Array] = []
+    looks: list[_Look] = []
 
     def time_is_up() -> bool:
         return body.clock >= deadline
@@ -46,11 +47,11 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     if method.reads_frames and not afresh:
         _show_earlier_frames(context, method)
     while not time_is_up() and survey.advance(call_off=time_is_up):
-        while not time_is_up() and _settle_a_glimpse(context, body, looked_at, _NEARBY):
+        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY):
             pass
         body.task.report(f"I have seen {survey.seen_area():.0f} m² and {len(memory.objects.all())} objects.")
     finished = not time_is_up()
-    while not room and not time_is_up() and _settle_a_glimpse(context, body, looked_at, math.inf):
+    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf):
         pass
     if finished and not room:
         memory.notes.put(_COMPLETE_NOTE, True)
@@ -79,27 +80,36 @@ def _outline_of(context: Context, room: str) -> Array:
     return place.polygon
 
 
-def _settle_a_glimpse(context: Context, body: Body, looked_at: list[Array], within: float) -> bool:
+class _Look(NamedTuple):
+    at: Array
+    spot: Array
+    tall: bool
+
+
+def _settle_a_glimpse(context: Context, body: Body, looks: list[_Look], within: float) -> bool:
     """Looks are counted by place, since a shelf of books gives new glimpses at every look."""
 
     def distance(known: KnownObject) -> float:
         return body.pose.distance_to(known.position)
 
-    def looks_near(known: KnownObject) -> int:
-        return sum(math.dist(point, known.position[:2]) < _ONE_PLACE for point in looked_at)
+    def is_tall(known: KnownObject) -> bool:
+        return known.top - known.bottom > TALL
 
-    def looks_due(known: KnownObject) -> int:
-        return _LOOKS_IF_TALL if known.top - known.bottom > 1.2 else _LOOKS
+    def spots_tried(known: KnownObject) -> list[Array]:
+        nearby = [look for look in looks if math.dist(look.at, known.position[:2]) < _ONE_PLACE]
+        return [look.spot for look in nearby if look.tall == is_tall(known)]
+
+    def looks_left(known: KnownObject) -> int:
+        return (_LOOKS_IF_TALL if is_tall(known) else _LOOKS) - len(spots_tried(known))
 
     doubtful = [known for known in context.memory.objects.all(believed=False) if not known.believed]
-    nearest = min(
-        (known for known in doubtful if looks_near(known) < looks_due(known)), key=distance, default=None
-    )
+    nearest = min((known for known in doubtful if looks_left(known) > 0), key=distance, default=None)
     if nearest is None or distance(nearest) > within:
         return False
-    avoid = [point for point in (nearest.seen_from, body.pose.xy) if point is not None]
-    looked = take_a_look(body, nearest, avoid, again=looks_near(nearest) > 0)
-    looked_at += [nearest.position[:2]] * (1 if looked else looks_due(nearest))
+    tried = spots_tried(nearest)
+    avoid = [point for point in (nearest.seen_from, body.pose.xy, *tried) if point is not None]
+    used = 1 if take_a_look(body, nearest, avoid, again=len(tried) in (1, 2)) else looks_left(nearest)
+    looks += [_Look(nearest.position[:2], body.pose.xy, is_tall(nearest))] * used
     return True
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
-from robot.planning.approach import distances_to, in_front_of, pose_beside
+from robot.planning.approach import distances_to, in_front_of, point_in_line, pose_beside
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from skills.body import Body
@@ -16,6 +16,7 @@ from skills.travel import Goal, face, travel
 
 BESIDE = 0.45  # from the robot's centre to the object's outline
 NEAR_ENOUGH = 1.5
+TALL = 1.1  # a thing that reaches above the camera overfills the picture from near by
 
 
 def size_of(known: KnownObject) -> float:
@@ -25,16 +26,21 @@ def size_of(known: KnownObject) -> float:
 def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again: bool = False) -> bool:
     """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot.
 
-    A detector may know a thing from some sides only. So a look `again` is taken near its best view.
+    A detector may know a thing from some sides only. So a look `again` at furniture is taken in line with
+    its best view.
     """
     height = known.top - known.bottom
     gap = float(max(np.clip(1.1 * size_of(known), 0.9, 1.5), min(1.1 * height, 2.0)))
-    near = known.seen_from if again else None
-    if near is not None:
-        gap = float(np.clip(distances_to(known.footprint, near[None])[0], gap, 3.0))
+    beside = _goal_beside(body, known, gap, np.array(avoid), least=min(height, 1.7) if height > TALL else 0.0)
+
+    def goal(costmap: Costmap, costs: Array) -> Array:
+        point = None
+        if again and known.seen_from is not None and size_of(known) > 0.6:
+            point = point_in_line(costmap, costs, known.position[:2], known.seen_from, np.array(avoid))
+        return beside(costmap, costs) if point is None else point
+
     try:
         # The detector rests on the way: the view at the end is the one that counts.
-        goal = _goal_beside(body, known, gap, np.array(avoid), near)
         travel(body, goal, worth_study=lambda view: False, insist=known.believed)
     except Unreachable:
         return False
@@ -51,13 +57,15 @@ def stand_beside(body: Body, known: KnownObject) -> float:
 
 
 def _goal_beside(
-    body: Body, known: KnownObject, gap: float, avoid: Array | None = None, near: Array | None = None
+    body: Body, known: KnownObject, gap: float, avoid: Array | None = None, least: float = 0.0
 ) -> Goal:
     seen_from = body.pose.xy if known.seen_from is None else known.seen_from
 
     def goal(costmap: Costmap, costs: Array) -> Array:
         front = in_front_of(costmap.floor, known.position[:2], known.footprint, seen_from)
-        if (pose := pose_beside(costmap, costs, known.footprint, front, gap, avoid=avoid, near=near)) is None:
+        if (
+            pose := pose_beside(costmap, costs, known.footprint, front, gap, avoid=avoid, least=least)
+        ) is None:
             raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
         return pose.xy
 

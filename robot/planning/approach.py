@@ -56,27 +56,48 @@ def pose_beside(
     gap: float,
     *,
     avoid: Array | None = None,
-    near: Array | None = None,
+    least: float = 0.0,
 ) -> Pose | None:
     """A reachable pose that faces an object, about `gap` from its outline and with `front` in view.
 
-    It keeps away from the points in `avoid`, so that a second look is a new one, and stays close to
-    `near` if that is given.
+    It keeps away from the points in `avoid`, so that a second look is a new one. It comes nearer
+    than `least` only if it must.
     """
     points, costs = standing_room(costmap, travel, stride=1 if gap < 0.7 else 3)
     usable = np.linalg.norm(points - front, axis=1) < gap + 2.0
-    if avoid is not None and len(avoid):
-        usable &= np.linalg.norm(points[:, None] - avoid, axis=-1).min(axis=1) > 0.7
+    usable &= _away_from(avoid, points)
     points, costs = points[usable], costs[usable]
     visible = in_line_of_sight(costmap.floor, points, front)
     points, costs = points[visible], costs[visible]
     if not len(points):
         return None
     hidden = _share_hidden(costmap.floor, points, outline)
-    penalty = np.abs(distances_to(outline, points) - gap) + 0.1 * costs + 3 * gap * hidden
-    if near is not None:
-        penalty += 3 * np.linalg.norm(points - near, axis=1)
+    gaps = distances_to(outline, points)
+    penalty = np.abs(gaps - gap) + 0.1 * costs + 3 * gap * hidden + 6 * np.maximum(least - gaps, 0)
     return facing(points[penalty.argmin()], outline.mean(axis=0))
+
+
+def point_in_line(
+    costmap: Costmap, travel: Array, target: Array, seen_from: Array, avoid: Array
+) -> Array | None:
+    """A reachable point near `seen_from` and near its line to the target, but away from `avoid`.
+
+    The map cannot tell a table that the camera sees over from a wall, but that line was clear.
+    """
+    points, _ = standing_room(costmap, travel, stride=2)
+    points = points[(np.linalg.norm(points - seen_from, axis=1) < 1.6) & _away_from(avoid, points)]
+    points = points[in_line_of_sight(costmap.floor, points, seen_from)]
+    if not len(points):
+        return None
+    along, aside = facing(seen_from, target).inverse().apply(points).T
+    too_near = np.maximum(1.8 - np.linalg.norm(points - target, axis=1), 0)
+    point: Array = points[(np.abs(aside) + 0.3 * np.abs(along) + too_near).argmin()]
+    return point
+
+
+def _away_from(avoid: Array | None, points: Array) -> Array:
+    spots = np.reshape(() if avoid is None else avoid, (-1, 2))
+    return np.asarray(np.linalg.norm(points[:, None] - spots, axis=-1).min(axis=1, initial=np.inf) > 0.7)
 
 
 def _share_hidden(floor: FloorMap, points: Array, outline: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
-from robot.planning.approach import distances_to, in_front_of, pose_beside
+from robot.planning.approach import distances_to, in_front_of, point_in_line, pose_beside
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
@@ -92,9 +92,10 @@ def test_a_thing_glimpsed_through_a_door_is_looked_at_from_where_all_of_it_shows
     assert in_line_of_sight(two_rooms(), outline, pose.xy).all(), pose
 
 
-def test_a_second_look_can_be_asked_for_near_the_first_but_not_on_top_of_it():
-    outline, first = np.array([[0.1, 0.1], [0.8, 0.1], [0.8, 0.8], [0.1, 0.8]]), np.array([3.0, 3.0])
-    costmap = Costmap.inflate(two_rooms(), 0.27)
-    costs = travel_costs(costmap, np.array([2.5, 0.5]))
-    pose = pose_beside(costmap, costs, outline, np.array([1.0, 1.0]), 3.0, avoid=first[None], near=first)
-    assert 0.7 < pose.distance_to(first) < 0.9
+def test_a_second_look_is_in_line_with_the_first_even_across_a_table():
+    floor = two_rooms()
+    floor.cells[35:45, 25:35] = OCCUPIED
+    target, first = np.array([0.4, 2.0]), np.array([3.4, 2.0])
+    costmap = Costmap.inflate(floor, 0.27)
+    point = point_in_line(costmap, travel_costs(costmap, first), target, first, avoid=first[None])
+    np.testing.assert_allclose(point, (2.65, 2.0), atol=0.12)
