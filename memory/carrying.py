@@ -39,6 +39,13 @@ def held_object(memory: Memory) -> KnownObject | None:
     return load and next((known for known in memory.objects.gone() if known.id == load.object_id), None)
 
 
+def vouched_for(memory: Memory) -> list[KnownObject]:
+    """Objects that are known by more than the detector's votes, such as those the robot has put down."""
+    with memory.store.lock:
+        tracks = memory.objects.tracks()
+        return [known for known in memory.objects.all() if tracks[known.id].vouched]
+
+
 def note_held(memory: Memory, load: Held | None) -> None:
     with memory.store.transaction():
         memory.notes.put(_NOTE, load and asdict(load))
@@ -62,4 +69,5 @@ def note_placed(memory: Memory, object_id: int, view: View, centre: Array) -> No
         track = track.carried(shift @ track.map_from_anchor)
         track.anchor, track.map_from_anchor = int(view.anchor), map_from_anchor
         track.last_seen, track.gone_at, track.vacancy, track.picture_quality = view.time, None, 0.0, 0.0
+        track.vouched = track.believed = True  # whatever the detector makes of it from here
         memory.objects.save(track)

@@ -110,7 +110,8 @@ def _put_by(context: Context, destination: Destination, known: KnownObject) -> s
                 put_inside(context, known.position)
                 return f"in {name}"
             height = put_on_a_spot(context, preference)[2]
-            return f"on {name}" if onto else f"{'on the floor ' * (height < relations.FLOOR)}next to {name}"
+            beside = "on the floor next to" if height < relations.FLOOR else "next to"
+            return f"{'on' if onto else beside} {name}"
         except TryElsewhere as error:
             problems.append(error)
     raise problems[0]

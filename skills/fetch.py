@@ -16,7 +16,7 @@ from skills.choices import which_one
 from skills.context import Context
 from skills.deliver import deliver
 from skills.destinations import Destination, destination_for
-from skills.fetch_search import find_and_take, take_again
+from skills.fetch_search import NAMELESS, find_and_take, take_again
 from skills.grasp import LIVING, NEVER_THE_LIVING
 from skills.holding import Dropped, the_load
 from skills.outcome import Outcome, Status
@@ -67,7 +67,7 @@ def _run(context: Context, phrase: str | None, goal: Destination | None) -> Outc
                 if not take_again(context, fallen.load):
                     raise TaskFailed(f"{fallen} I looked for it, but cannot see it.")
             elif phrase:
-                find_and_take(context, phrase)
+                find_and_take(context, phrase, may_guess=goal is None)
             return _finish(context, goal, asked_from, fetched=phrase is not None)
         except Dropped as error:
             fallen = error
@@ -79,7 +79,10 @@ def _finish(context: Context, goal: Destination | None, asked_from: Pose, *, fet
     assert held is not None
     if goal is None:
         known = carrying.held_object(context.memory)
-        return Outcome(f"I am holding {name}.", objects=(known,) if known else ())
+        nameless = "the thing that was in front of me, though I could not tell what it is"
+        return Outcome(
+            f"I am holding {nameless if held.label == NAMELESS else name}.", objects=(known,) if known else ()
+        )
     where = deliver(context, goal, asked_from)
     known = context.memory.objects.get(held.object_id)
     picture = context.memory.objects.picture(held.object_id)
@@ -137,7 +140,8 @@ def _refusal(context: Context, thing: str, phrase: str) -> Outcome | None:
         )
     if not recall.recognisable:
         return Outcome(wording.cannot_recognise(recall), "failed")
-    if len({(known.colour, known.room) for known in recall.objects}) > 1 and not _ANY_ONE.match(thing):
+    any_one = _ANY_ONE.match(thing) or recall.selection.thing.anything
+    if len({(known.colour, known.room) for known in recall.objects}) > 1 and not any_one:
         return which_one(context, recall.objects)
     return None
 

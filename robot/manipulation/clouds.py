@@ -15,7 +15,6 @@ from robot.sensors import Frame
 FARTHEST = 1.3  # from the base, along the floor
 PLANE_TOLERANCE = 0.006
 LEAST_POINTS = 25
-_GAP = 0.012  # points further apart than this belong to different things
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,9 @@ class Target:
         return np.array([moments["m10"], moments["m01"]]) / moments["m00"] / 1000
 
 
-def points_of(frame: Frame, *, stride: int = 2, within: PixelBox | None = None) -> Array:
+def points_of(
+    frame: Frame, *, stride: int = 2, within: PixelBox | None = None, farthest: float = FARTHEST
+) -> Array:
     assert frame.depth is not None
     depth = cv2.medianBlur(np.nan_to_num(frame.depth.astype(np.float32), posinf=0, neginf=0), 5)
     optical = frame.intrinsics.unproject(depth, stride)
@@ -49,7 +50,7 @@ def points_of(frame: Frame, *, stride: int = 2, within: PixelBox | None = None) 
         left, top, right, bottom = (max(round(side / stride), 0) for side in within)
         optical = optical[top:bottom, left:right]
     points = transform(frame.base_from_camera, optical[optical[..., 2] > 0])
-    return np.asarray(points[np.hypot(points[:, 0], points[:, 1]) < FARTHEST])
+    return np.asarray(points[np.hypot(points[:, 0], points[:, 1]) < farthest])
 
 
 def thinned(points: Array, spacing: float) -> Array:
@@ -87,7 +88,7 @@ def isolate(frame: Frame, expected: Box, detected: PixelBox | None) -> Target:
     points = points_of(frame, stride=1, within=detected)
     points = points[expected.holds(points, 0.15)]
     points = points[points[:, 2] - points[:, :2] @ plane[:2] - plane[2] > 1.5 * PLANE_TOLERANCE]
-    slack = 0.04 if detected is None else 0.1
+    slack = 0.07 if detected is None else 0.1
     groups = [group for group in clusters(points) if len(group) >= LEAST_POINTS]
     best = max(groups, key=lambda group: expected.holds(group, 0.03).sum() + 0.1 * len(group), default=None)
     if best is None or expected.holds(best, slack).mean() < 0.7:
@@ -96,15 +97,15 @@ def isolate(frame: Frame, expected: Box, detected: PixelBox | None) -> Target:
     return Target(_with_its_back(thinned(best, 0.003), support, frame.base_from_camera[:2, 3]), support)
 
 
-def clusters(points: Array) -> list[Array]:
+def clusters(points: Array, gap: float = 0.012) -> list[Array]:
+    """Points further apart than `gap` belong to different things."""
     if not len(points):
         return []
-    cells = ((points - points.min(axis=0)) / _GAP).astype(int)
+    cells = ((points - points.min(axis=0)) / gap).astype(int)
     grid = np.zeros(cells.max(axis=0) + 1, bool)
     grid[tuple(cells.T)] = True
-    labels, count = ndimage.label(grid, np.ones((3, 3, 3)))
-    labels = labels[tuple(cells.T)]
-    return [points[labels == label] for label in range(1, count + 1)]
+    labels = ndimage.label(grid, np.ones((3, 3, 3)))[0][tuple(cells.T)]
+    return np.split(points[np.argsort(labels)], np.cumsum(np.bincount(labels)[1:-1]))
 
 
 def _with_its_back(points: Array, support: float, eye: Array) -> Array:

@@ -49,8 +49,10 @@ def plan_grasps(target: Target, around: Array, spec: ArmSpec) -> list[Grasp]:
     )
     styles = [level, aslant, from_above] if target.height > TALL else [from_above, aslant]
     holds = [[hold for pose in style for hold in _whole(pose, target, spec)] for style in styles]
+    most_play = spec.max_opening
     if not any(holds):  # a rim is a last resort, since what looks hollow may be full
         holds = [[hold for pose in from_above for hold in _rims(pose, target, spec)]]
+        most_play = ENOUGH_PLAY
     if not any(holds):
         raise Hopeless(
             f"it is {200 * target.box().half[:2].min():.0f} cm wide, "
@@ -58,7 +60,9 @@ def plan_grasps(target: Target, around: Array, spec: ArmSpec) -> list[Grasp]:
         )
     grasps: list[Grasp] = []
     for style in holds:
-        fitting = [grasp for pose, width in style if (grasp := _with_room(pose, width, around, spec))]
+        fitting = [
+            grasp for pose, width in style if (grasp := _with_room(pose, width, around, spec, most_play))
+        ]
         grasps += sorted(fitting, key=lambda grasp: grasp.cost + _doubt(grasp, facing))[:5]
     if not grasps:
         raise TryElsewhere("there is no room for my fingers around it")
@@ -107,11 +111,11 @@ def _advanced(pose: Array, distance: float, target: Target) -> Array:
     return hand.shifted(pose, pose[:3, 0] * min(distance, room / dip - hand.TIP))
 
 
-def _with_room(pose: Array, width: float, around: Array, spec: ArmSpec) -> Grasp | None:
+def _with_room(pose: Array, width: float, around: Array, spec: ArmSpec, most_play: float) -> Grasp | None:
     """The fingers open to midway between the thing and whatever is beside it."""
     local = transform(invert(pose), around)
     swept = (np.abs(local[:, 2]) < hand.FINGER_WIDTH / 2 + 0.004) & (local[:, 0] < hand.TIP)
     beside = np.abs(local[swept & (local[:, 0] > -2 * spec.finger_length), 1]) - width / 2
     room = beside[beside > LEAST_PLAY].min(initial=np.inf) - hand.FINGER_THICKNESS
-    play = min(room / 2, (spec.max_opening - width) / 2)
+    play = min(room / 2, (spec.max_opening - width) / 2, most_play)
     return Grasp(pose, width, float(play)) if play >= LEAST_PLAY else None

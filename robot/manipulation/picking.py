@@ -66,8 +66,8 @@ def carrying_pose(loaded: Workspace, holding: Array, radius: float) -> tuple[Arr
     assert load is not None
     held = load.moved(arm.tool_pose(holding))
     level = hand.shifted(held.pose, -held.centre)
-    # A little above where the stowed hand is, which is known to clear the deck.
-    centre = (0.03, 0.03, arm.tool_pose(arm.stowed)[2, 3] + held.half[2])
+    # Above where the stowed hand is, which is known to clear the deck, with room for the load to droop.
+    centre = (0.03, 0.03, arm.tool_pose(arm.stowed)[2, 3] + LIFT + held.half[2])
     options = []
     for turn in np.radians([0, 45, -45, 90, -90, 135, -135, 180]):
         wanted = hand.shifted(Pose(yaw=turn).matrix() @ level, centre) @ invert(load.pose)

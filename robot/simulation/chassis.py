@@ -23,6 +23,7 @@ MAX_ACCELERATION, MAX_TURN_ACCELERATION = 1.5, 6.0
 PERIOD, PHYSICS_STEPS = 0.1, 5
 GRASPING_STEPS = 20  # a grip needs finer steps than driving does
 MOTOR_DELAY = 0.034
+WHEEL_GRIP = (20_000, 20_000, 2_000)  # damping that keeps a standing base from being shoved by its own arm
 JOINTS = ("base_x", "base_y", "base_yaw")
 
 
@@ -74,6 +75,7 @@ class Chassis:
             arm.attach(model, data)
         self._position = data.qpos[model.joint(JOINTS[0]).qposadr[0] :][:3]
         self._speed = data.qvel[model.joint(JOINTS[0]).dofadr[0] :][:3]
+        self._damping = model.dof_damping[model.joint(JOINTS[0]).dofadr[0] :][:3]
         self._motors = data.ctrl[model.actuator(JOINTS[0]).id :][:3]
         self._wheels = Velocity()
 
@@ -95,6 +97,7 @@ class Chassis:
         # Soft contacts creep, and would let a held thing slide out within a minute.
         options.noslip_iterations = 3 if arm else 0
         options.cone = mujoco.mjtCone.mjCONE_ELLIPTIC if arm else mujoco.mjtCone.mjCONE_PYRAMIDAL
+        self._damping[:] = WHEEL_GRIP if arm and command == self._wheels == Velocity() else 0
         for _ in range(steps):
             if arm:
                 arm.advance(step)

@@ -1,0 +1,116 @@
+"""Does "bring me the cup" (or the bottle) end with it set down within 1 m of where the user asked?
+
+By default the memory is empty. With --moved the house has been explored, and the thing was then moved elsewhere.
+"""
+
+import math
+import time
+from collections import Counter
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from assistant.reply import Listener
+from benchmarks.episodes import ROBOTS, house_options, share, truth_of
+from benchmarks.explored import explored_house
+from benchmarks.fetch_stage import staged
+from robot.geometry import Pose
+from robot.mapping.floor_map import FREE
+from robot.simulation.simulator import Simulator
+from robot.simulation.worlds import home_named
+
+THINGS = ("cup", "bottle")
+DELIVERED, LEAST_MOVE = 1.0, 1.5
+
+
+def centre(thing: dict[str, Any]) -> tuple[float, float]:
+    return (thing["min"][0] + thing["max"][0]) / 2, (thing["min"][1] + thing["max"][1]) / 2
+
+
+def move_all(simulator: Simulator, world: str, label: str) -> None:
+    """Each to a spot drawn from the edges of all tops that the robot can drive up to, away from old places."""
+    random, items = Random(f"{world} {label}"), home_named(world).items
+    floor = simulator.reachable_floor(radius=0.36, swept=False)
+    taken = [item.pose.xy for item in items if item.model.label == label] + [simulator.true_pose.xy]
+    for name in [item.name for item in items if item.model.label == label]:
+        while True:
+            top = random.choice([item for item in items if item.model.has_flat_top])
+            side, length = random.choice(top.footprint.sides())
+            edge = side @ Pose(0, random.uniform(-1, 1) * (length / 2 - 0.14))
+            spot, stand = (edge @ Pose(0.11)).xy, (edge @ Pose(-0.42)).xy
+            crowded = any(item.footprint.grown(0.14).holds(*spot) for item in items if item.on)
+            far = min(math.dist(spot, place) for place in taken) > LEAST_MOVE
+            if far and not crowded and floor.sample(floor.cells, stand[None], 1)[0] == FREE:
+                break
+        simulator.move_object(name, spot.tolist())
+        taken.append(spot)
+
+
+def cause_of(reply: str) -> str:
+    causes = {
+        "did not find": "not found",
+        "cannot see": "not found",
+        "no way": "no route",
+        "cannot get": "no route",
+        "stuck": "no route",
+        "dropped": "dropped",
+        "cannot pick up": "no grasp",
+        "cannot put": "no place to put it",
+        "Here is": "wrong thing or place",
+    }
+    return next((cause for words, cause in causes.items() if words in reply), "other")
+
+
+def run(seed: int, label: str, robot: str, moved: bool) -> tuple[bool, bool, str, int]:
+    """Whether it was delivered, whether the robot said so, what it said, and how often it collided."""
+    world, started = f"house:{seed}", time.process_time()
+    before: dict[str, Any] = {}
+
+    def stage(simulator: Simulator) -> None:
+        if moved:
+            move_all(simulator, world, label)
+        before.update(simulator.truth())
+
+    memory = explored_house(seed, robot) / "memory" if moved else None
+    with staged(world, stage, memory=memory, **ROBOTS[robot]) as errand:
+        steps: list[str] = []
+        reply = errand.assistant.handle(f"bring me the {label}", listener=Listener(steps.append))
+        if reply.text.startswith("Which one"):
+            reply = errand.assistant.handle("the first one", listener=Listener(steps.append))
+        truth, views = truth_of(errand), len(errand.memory.keyframes)
+    user = before["robot"]["x"], before["robot"]["y"]
+    # One that stood near the user all along does not count, nor one that is still in the gripper.
+    gaps = [
+        math.dist(centre(now), user)
+        for now, then in zip(truth["objects"], before["objects"], strict=True)
+        if now["label"] == label
+        and not np.allclose(now["min"], then["min"], atol=0.05)
+        and now["name"] != truth["holding"]
+    ]
+    gap, tries = min(gaps, default=math.inf), 1 + sum(step.startswith("Trying again") for step in steps)
+    print(
+        f"{world} {label:<6} gap {gap:.2f} m  path {truth['path_length']:.0f} m  views {views}  tries {tries}  "
+        f"collisions {truth['collisions']}  CPU {time.process_time() - started:.0f} s  {reply.text}",
+        flush=True,
+    )
+    return gap <= DELIVERED, reply.status == "succeeded", reply.text, truth["collisions"]
+
+
+def main() -> None:
+    parser = house_options(__doc__)
+    parser.set_defaults(seeds=None)
+    parser.add_argument("--things", nargs="+", choices=THINGS, default=THINGS)
+    parser.add_argument("--moved", action="store_true")
+    options = parser.parse_args()
+    seeds = options.seeds or range(1000, 1010 if options.moved else 1015)
+    runs = [run(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]
+    print(f"Delivered: {share(sum(delivered for delivered, *_ in runs), len(runs))}")
+    print(f"Said it had delivered when it had not: {sum(said and not done for done, said, *_ in runs)}")
+    print(f"Collisions: {sum(collisions for *_, collisions in runs)}")
+    for cause, count in Counter(cause_of(text) for done, _, text, _ in runs if not done).most_common():
+        print(f"Failed, {cause}: {count}")
+
+
+if __name__ == "__main__":
+    main()
