@@ -23,9 +23,8 @@ from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
 REPORTED_SEEDS = tuple(range(1000, 1010))  # development uses seeds below 100
-# Refrigerators missed in earlier houses informed the product, so these two benchmarks moved on to new ones.
-GO_TO_SEEDS = tuple(range(1010, 1020))
-EXPLORE_SEEDS = tuple(range(1020, 1030))
+# Misses in houses 1000 to 1015 informed where the robot looks from, so driving is scored on others.
+DRIVING_SEEDS = tuple(range(1020, 1030))
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},
     "rgbd": {"sensors": "rgbd"},

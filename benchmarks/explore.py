@@ -1,18 +1,18 @@
-"""How much of each house "explore" maps, and whether "where is the refrigerator?" is right after a restart."""
+"""How much of a house "explore" maps, and whether it knows where the refrigerator is after a restart."""
 
 import json
 import math
 
 import numpy as np
 
-from benchmarks.episodes import EXPLORE_SEEDS, episode, house_options, share
+from benchmarks.episodes import DRIVING_SEEDS, episode, house_options, share
 from benchmarks.explored import explored_house
 from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
 
 
 def main() -> None:
-    parser = house_options(__doc__, EXPLORE_SEEDS)
+    parser = house_options(__doc__, DRIVING_SEEDS)
     parser.add_argument(
         "--reuse", action="store_true", help="score the last run in each house, if there is one"
     )
