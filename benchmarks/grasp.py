@@ -96,10 +96,7 @@ def trial(world: str, name: str, foot: Array, start: Pose, yaw: float) -> tuple[
     def stage(simulator: Simulator) -> None:
         simulator.place_robot(start)
         for item in home_named(world).items:  # or the words would fit another thing as well
-            if (
-                item.model.label == {"mug": "cup"}.get(name, WORDS[name])
-                and start.distance_to(item.pose.xy) < 3
-            ):
+            if item.model.label == {"mug": "cup"}.get(name, WORDS[name]):
                 simulator.remove_object(item.name)
         simulator.add_prop(Thing(NAME, WORDS[name]), ycb_prop(name, foot, yaw))
 

@@ -16,6 +16,7 @@ TALL = 0.14
 TIP_GAP = 0.008  # kept above the support
 LEAST_PLAY = 0.008  # between each open finger and the thing
 ENOUGH_PLAY = 0.03
+_SLOPE = 0.015
 _TURNS = np.radians(np.arange(-90, 90, 10))
 _SIDE_TURNS = np.radians([0, 20, -20, 40, -40, 60, -60])
 
@@ -100,8 +101,9 @@ def _rims(pose: Array, target: Target, spec: ArmSpec) -> Iterator[tuple[Array, f
         tip = half[:, 0].min() + min(0.03, 0.55 * target.height)
         across = half[half[:, 0] < tip, 1]
         if np.ptp(across) < 0.4 * spec.max_opening and np.abs(across).min() > 0.02:
-            over_rim = hand.shifted(pose, pose[:3, 1] * (across.min() + across.max()) / 2)
-            yield _advanced(over_rim, tip - hand.TIP, target), float(np.ptp(across))
+            # A wall slopes in below its rim, and a shallow pinch on a slope squeezes it out.
+            over_wall = hand.shifted(pose, pose[:3, 1] * ((across.min() + across.max()) / 2 - side * _SLOPE))
+            yield _advanced(over_wall, tip + _SLOPE - hand.TIP, target), float(np.ptp(across)) + 2 * _SLOPE
 
 
 def _advanced(pose: Array, distance: float, target: Target) -> Array:

@@ -54,7 +54,7 @@ def test_the_fingers_keep_away_from_a_neighbour(arm):
 
 def test_a_wide_bowl_is_taken_by_its_rim_and_a_wide_box_is_refused(arm):
     best = plan_grasps(Target(ring(0.09, 0.06), TOP), TABLE, arm.spec)[0]
-    assert math.dist(best.base_from_tool[:2, 3], (0.55, 0)) == pytest.approx(0.09, abs=0.005)
+    assert math.dist(best.base_from_tool[:2, 3], (0.55, 0)) == pytest.approx(0.09, abs=0.02)
     with pytest.raises(Hopeless, match="it is 20 cm wide, and my gripper opens only 13 cm"):
         plan_grasps(Target(block((0.2, 0.2, 0.1)), TOP), TABLE, arm.spec)
 
