@@ -32,7 +32,7 @@ from skills.body import Body
 from tools import intents
 
 PROFILE = "simulator"
-THERE_AND_BACK = "go forward 0.7 metres", "go home"
+THERE_AND_BACK = "go to the mark", "go home"
 
 
 def open_errand(folder: Path, detector: Any = None, **more: Any) -> Errand:
@@ -110,7 +110,9 @@ def link(robot: ServedRobot, folder: Path, options: argparse.Namespace) -> None:
         return robot.next("went", (start := time.monotonic()), standing).time - start
 
     with open_errand(folder) as errand, ThreadPoolExecutor(1) as pool:
-        for left in reversed(range(options.trials or 3)):
+        for text in ("go forward 1.2 metres", "remember this spot as the mark"):
+            print(errand.assistant.handle(text).text)
+        for left in reversed(range(options.trials or 4)):
             task = pool.submit(errand.assistant.handle, THERE_AND_BACK[left % 2])
             cuts.append(seconds_to_stand(robot.cut_the_link))
             if not left:

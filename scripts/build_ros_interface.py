@@ -45,6 +45,9 @@ def generate(source: Path, output: Path) -> None:
     idl = translate(package_name=source.name, interface_files=files, output_format="idl", output_path=output)
     for part, generator in PARTS.items():
         generator(part).generate(source.name, idl, uses, output)
+        # Two generators write a file of this name.
+        for path in list(output.glob("*/detail/*__type_support.c")):
+            path.rename(path.with_stem(f"{path.stem}_{part}"))
 
 
 def compile_library(name: str, output: Path) -> None:

@@ -110,6 +110,8 @@ def serving(make_robot, kind=Server, prepare=lambda server: None, **options):
         thread.start()
         try:
             eventually(lambda: started or not thread.is_alive())
+            assert started, "the robot did not start"
+            eventually(lambda: started[0].camera.publishers)
             yield started[0]
         finally:
             stop.set()

@@ -48,7 +48,7 @@ class Bridge:
         node.create_subscription(Twist, "cmd_vel", self._hear, newest)
 
     def run(self, stop: threading.Event) -> None:
-        """The watchdog goes by this loop and not by a ROS timer, which a change of the clock would hold up."""
+        """The watchdog goes by this loop, since a change of the clock would hold up a ROS timer."""
         executor = SingleThreadedExecutor(context=self._node.context)
         executor.add_node(self._node)
         camera = threading.Thread(target=self._film, args=(stop,), daemon=True)

@@ -53,7 +53,7 @@ class Chassis:
         self._wanted, self._commanded_at = wheel_speeds(motion), self._clock()
 
     def update(self) -> None:
-        """Reckon the way since the last call, and set the wheels. It writes every time, in case one is lost."""
+        """Reckon the way since the last call, and set the wheels anew, in case a write was lost."""
         now = self._clock()
         seconds, self._updated_at = now - self._updated_at, now
         self._reckon(seconds)

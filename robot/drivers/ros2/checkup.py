@@ -58,7 +58,7 @@ def suggest_profile(graph: Graph) -> tuple[str, str] | None:
             running = [controllers.interface_of(there, controller) for controller in _controllers(profile)]
             # Many robots have a camera called "camera", so a profile with joints must show some.
             if layout.fits(there, profile) and (any(running) or not running):
-                named = sum(map(bool, running)) + len(profile.topics.model_fields_set)
+                named = sum(map(bool, running)), len(profile.topics.model_fields_set)
                 ranked.append((named, space == graph.namespace, name, space))
     return max(ranked)[2:] if ranked else None
 
