@@ -27,7 +27,7 @@ class SimulatorSettings(BaseModel):
     sensors: Literal["laser", "rgbd", "stereo"] = "laser"
     arm: bool = True
     faults: bool = False
-    speed: float | None = Field(None, ge=0.1, le=100)  # times real time; None is as fast as it can
+    speed: float | None = Field(default=None, ge=0.1, le=100)  # times real time; None is as fast as it can
 
     @field_validator("sensors", mode="before")
     @classmethod

@@ -35,15 +35,17 @@ def main() -> None:
         error = math.dist(answer.objects[0].position, centre) if answer.objects and not moved else math.inf
         rows.append(((cells == FREE).mean(), reply["status"] == "succeeded", truth["collisions"], error))
         print(
-            f"house:{seed}  mapped as free {rows[-1][0]:.1%}  {reply['status']}  {truth['path_length']:.0f} m  "
-            f"collisions {truth['collisions']}  refrigerator off by {error:.2f} m  CPU {reply['cpu']:.0f} s",
+            f"house:{seed}  mapped as free {rows[-1][0]:.1%}  {reply['status']}  "
+            f"{truth['path_length']:.0f} m  collisions {truth['collisions']}  "
+            f"refrigerator off by {error:.2f} m  CPU {reply['cpu']:.0f} s",
             flush=True,
         )
     mapped, ended, collisions, errors = np.array(rows).T
     print(f"Reachable floor mapped as free: mean {mapped.mean():.1%}, least {mapped.min():.1%}")
     print(f"Ended by itself: {ended.sum():.0f} of {len(rows)}. Collisions: {collisions.sum():.0f}")
     print(
-        f"Refrigerator within 0.5 m: {share(int((errors <= 0.5).sum()), len(rows))}, worst {errors.max():.2f} m"
+        f"Refrigerator within 0.5 m: {share(int((errors <= 0.5).sum()), len(rows))}, "
+        f"worst {errors.max():.2f} m"
     )
 
 

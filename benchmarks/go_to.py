@@ -23,8 +23,9 @@ def main() -> None:
             false_claims += reply.status == "succeeded" and gap > 1
             collisions += truth["collisions"]
             print(
-                f"house:{seed} {target:<13} gap {gap:.2f} m  path {truth['path_length']:.0f} m  views {views}  "
-                f"collisions {truth['collisions']}  CPU {time.process_time() - started:.0f} s  {reply.text}",
+                f"house:{seed} {target:<13} gap {gap:.2f} m  path {truth['path_length']:.0f} m  "
+                f"views {views}  collisions {truth['collisions']}  "
+                f"CPU {time.process_time() - started:.0f} s  {reply.text}",
                 flush=True,
             )
     print(f"Arrived: {share(arrivals, len(options.seeds) * len(options.targets))}")

@@ -62,7 +62,7 @@ class SlackSettings(_Group):
 
 class WebSettings(_Group):
     host: str = "127.0.0.1"
-    port: int = Field(8765, ge=0, le=65535)  # 0 takes any free port
+    port: int = Field(default=8765, ge=0, le=65535)  # 0 takes any free port
     token: Token = None  # made afresh at each start when not set
     origins: Words = ()  # other addresses that the page is reached by, such as a proxy's
 

@@ -8,8 +8,10 @@ from pydantic import BaseModel, ConfigDict, Field
 class AgentSettings(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
-    timeout: float = Field(60, gt=0, le=3600, description="Seconds to wait for one answer of the model.")
+    timeout: float = Field(
+        default=60, gt=0, le=3600, description="Seconds to wait for one answer of the model."
+    )
     tool_calls: Literal["auto", "native", "text"] = Field(
         "auto", description="How tools are called. `auto` turns to JSON in text if the server has no tools."
     )
-    pictures: bool = Field(True, description="Whether the model is shown pictures from the camera.")
+    pictures: bool = Field(default=True, description="Whether the model is shown pictures from the camera.")
