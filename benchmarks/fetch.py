@@ -1,6 +1,6 @@
 """Does "bring me the cup" (or the bottle) end with it set down within 1 m of where the user asked?
 
-By default the memory is empty. With --moved the house has been explored, and the thing was then moved elsewhere.
+The memory is empty. With --moved the house has been explored, and the thing was then moved elsewhere.
 """
 
 import math
@@ -29,7 +29,7 @@ def centre(thing: dict[str, Any]) -> tuple[float, float]:
 
 
 def move_all(simulator: Simulator, world: str, label: str) -> None:
-    """Each to a spot drawn from the edges of all tops that the robot can drive up to, away from old places."""
+    """Each to a random edge of any top that the robot can drive up to, away from the old places."""
     random, items = Random(f"{world} {label}"), home_named(world).items
     floor = simulator.reachable_floor(radius=0.36, swept=False)
     taken = [item.pose.xy for item in items if item.model.label == label] + [simulator.true_pose.xy]
@@ -90,8 +90,9 @@ def run(seed: int, label: str, robot: str, moved: bool) -> tuple[bool, bool, str
     ]
     gap, tries = min(gaps, default=math.inf), 1 + sum(step.startswith("Trying again") for step in steps)
     print(
-        f"{world} {label:<6} gap {gap:.2f} m  path {truth['path_length']:.0f} m  views {views}  tries {tries}  "
-        f"collisions {truth['collisions']}  CPU {time.process_time() - started:.0f} s  {reply.text}",
+        f"{world} {label:<6} gap {gap:.2f} m  path {truth['path_length']:.0f} m  views {views}  "
+        f"tries {tries}  collisions {truth['collisions']}  "
+        f"CPU {time.process_time() - started:.0f} s  {reply.text}",
         flush=True,
     )
     return gap <= DELIVERED, reply.status == "succeeded", reply.text, truth["collisions"]

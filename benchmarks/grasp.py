@@ -29,7 +29,7 @@ from robot.simulation.scene import COLLISION_ONLY, Thing
 from robot.simulation.simulator import Simulator
 from robot.simulation.worlds import home_named
 
-WORDS = {"mug": "mug", "banana": "banana", "apple": "apple", "orange": "orange", "bowl": "bowl", "mustard_bottle": "bottle"}  # fmt: skip
+WORDS = {name: name for name in ("mug", "banana", "apple", "orange", "bowl")} | {"mustard_bottle": "bottle"}
 HELD_FOR = 5.0
 MOST_VIEWS = 10  # after which it is stopped, and has failed: this is no test of searching
 NAME = "ycb"
@@ -154,7 +154,8 @@ def main() -> None:
                 unrecognised += held and "could not tell" in said
                 false_claims += claimed and not held
                 print(
-                    f"{world} {name:<14} {place} {'held' if held else 'FAILED'}  CPU {time.process_time() - started:.0f} s  {said}",
+                    f"{world} {name:<14} {place} {'held' if held else 'FAILED'}  "
+                    f"CPU {time.process_time() - started:.0f} s  {said}",
                     flush=True,
                 )
     each = 2 * len(options.seeds)

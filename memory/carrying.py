@@ -7,7 +7,10 @@ import time
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
-from robot.geometry import Array, Pose
+import numpy as np
+
+from robot.geometry import Pose
+from robot.manipulation.boxes import Box
 
 if TYPE_CHECKING:
     from memory.home import Memory
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from robot.sensors import View
 
 _NOTE = "holding"
+_CORE = np.array([0.5, 0.5, 0.8])  # the part of its box that any shape fills
 
 
 @dataclass(frozen=True)
@@ -54,12 +58,12 @@ def note_held(memory: Memory, load: Held | None) -> None:
             memory.objects.save(track)
 
 
-def note_placed(memory: Memory, object_id: int, view: View, centre: Array) -> None:
-    """It now stands at `centre` on the map. Its earlier views turn with it, as if taken from this side."""
+def note_placed(memory: Memory, object_id: int, view: View, box: Box) -> None:
+    """It now fills `box` on the map. Its earlier views turn with it, as if taken from this side."""
     with memory.store.transaction():
         if (track := memory.objects.tracks().get(object_id)) is None:
             return
-        map_from_anchor = memory.anchors.pose(view.anchor)
+        map_from_anchor, centre = memory.anchors.pose(view.anchor), box.centre
         now, then = (
             (map_from_anchor @ view.anchor_from_camera)[:3, 3] - centre,
             track.seen_from - track.position,
@@ -69,5 +73,8 @@ def note_placed(memory: Memory, object_id: int, view: View, centre: Array) -> No
         track = track.carried(shift @ track.map_from_anchor)
         track.anchor, track.map_from_anchor = int(view.anchor), map_from_anchor
         track.last_seen, track.gone_at, track.vacancy, track.picture_quality = view.time, None, 0.0, 0.0
+        # Its old points are smeared by many views, and a near look would see through them and think it gone.
+        track.points = Box(box.pose, _CORE * box.half).lattice(0.02)
+        track.counts, track.mean = np.full(len(track.points), 2.0), centre
         track.vouched = track.believed = True  # whatever the detector makes of it from here
         memory.objects.save(track)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -66,27 +67,39 @@ def find_one(context: Context, phrase: str) -> KnownObject:
 
 
 def take_again(context: Context, fallen: Held) -> bool:
-    """Look over the floor from here, and then from nearby, since it may lie right by the wheels."""
+    """False if it is nowhere to be seen."""
     body = context.require_body()
     body.halt()
     body.mind_the_arm()
+    for _ in range(MOST_SEARCHES):
+        if (known := _find_fallen(context, fallen)) is None:
+            break
+        with suppress(Vanished):  # it was still rolling
+            take(context, known)
+            _inherit(context, fallen)
+            return True
+    return False
+
+
+def _find_fallen(context: Context, fallen: Held) -> KnownObject | None:
+    """Look over the floor from here, and then from nearby, since it may lie right by the wheels."""
+    body = context.require_body()
     fell_at = body.pose
     for spot in (Pose(), Pose(0.9), Pose(0, 0.9), Pose(0, -0.9)):
+        here = spot == Pose()
         try:
-            go_to_point(body, "where I can see the floor", (fell_at @ spot).xy, within=0.5)
+            if not here:
+                go_to_point(body, "where I can see the floor", (fell_at @ spot).xy, within=0.5)
         except Unreachable:
             continue
-        here = spot == Pose()
         back = fell_at.yaw + math.pi if here else body.pose.yaw + body.pose.bearing_to(fell_at.xy)
         for turn in np.radians([0, 60, -60, 120, -120, 180] if here else [0, 50, -50]):
             body.aim(back + turn, math.radians(-52))
             body.glance()
-            things = [thing for thing in loose_things(body.frame) if _may_be(context, thing, fallen, fell_at)]
-            if things and body.look() and (known := _adopt(context, things[0], fallen.label)):
-                take(context, known)
-                _inherit(context, fallen)
-                return True
-    return False
+            if things := [one for one in loose_things(body.frame) if _may_be(context, one, fallen, fell_at)]:
+                body.look()
+                return _adopt(context, things[0], fallen.label)
+    return None
 
 
 def _was_handled(context: Context, known: KnownObject) -> bool:

@@ -8,7 +8,7 @@ from memory import relations
 from memory.carrying import Held, note_placed
 from memory.known import KnownObject
 from robot.errors import TaskFailed
-from robot.geometry import Array, transform
+from robot.geometry import Array
 from robot.manipulation.boxes import Box
 from robot.manipulation.clouds import Target, isolate, points_of
 from robot.manipulation.failures import Hopeless, TryElsewhere
@@ -100,8 +100,8 @@ def _grasp(context: Context, known: KnownObject, target: Target) -> None:
     arm = Manipulator(body)
     around = np.concatenate([points_of(body.frame), arm.surroundings()])
     pick = plan_pick(arm.kinematics, arm.joints, target, around, body.spec.radius)
-    place = transform(body.pose.matrix(), target.box().centre)
-    body.aim_at(place)
+    place = target.box().moved(body.pose.matrix())
+    body.aim_at(place.centre)
     before = _points_at(body, target)
     try:
         with arm.reaching():
@@ -135,7 +135,7 @@ def _close_and_lift(body: Body, arm: Manipulator, known: KnownObject, pick: Pick
     )
 
 
-def _put_back(context: Context, arm: Manipulator, known: KnownObject, pick: Pick, place: Array) -> None:
+def _put_back(context: Context, arm: Manipulator, known: KnownObject, pick: Pick, place: Box) -> None:
     """The object has not moved, so whatever is in the fingers is something else."""
     body = context.require_body()
     arm.draw_in([*pick.back[::-1], *pick.lift[::-1]])

@@ -69,7 +69,7 @@ def _let_go(context: Context, arm: Manipulator, placing: Placing) -> Array:
     """Returns the load's new centre on the map."""
     body = context.require_body()
     assert body.held is not None
-    object_id, centre = body.held.object_id, transform(body.pose.matrix(), placing.load.centre)
+    object_id, standing = body.held.object_id, placing.load.moved(body.pose.matrix())
     view = body.glance()
     with arm.reaching():
         arm.follow(placing.out)
@@ -80,7 +80,7 @@ def _let_go(context: Context, arm: Manipulator, placing: Placing) -> Array:
         with context.memory.store.transaction():
             body.note_held(None)
             if view:
-                note_placed(context.memory, object_id, view, centre)
+                note_placed(context.memory, object_id, view, standing)
         arm.draw_in(placing.back)
     arm.grip(0)
-    return centre
+    return standing.centre

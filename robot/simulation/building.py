@@ -73,7 +73,7 @@ class Builder:
                 pos=(*(foot.min(axis=0) + foot.max(axis=0)) / 2, item.model.height / 2),
                 mass=GRASPABLE_MASS,
                 condim=6,
-                friction=(1, 0.005, 0.001),  # or one that has fallen over would roll for ever
+                friction=(1, 0.005, 0.003),  # or one that has fallen over would roll for ever
                 group=COLLISION_ONLY,
             )
         elif item.model.kind != "rug":

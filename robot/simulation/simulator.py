@@ -13,7 +13,7 @@ from robot.errors import BadInput
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FloorMap
 from robot.protocol import RobotSpec, Velocity
-from robot.sensors import Frame, Observation
+from robot.sensors import Frame, Intrinsics, Observation
 from robot.simulation import chassis, editing, truth
 from robot.simulation.arm import SimulatedArm
 from robot.simulation.camera import LENS, take_frame
@@ -154,6 +154,15 @@ class Simulator:
     def overview(self, width: int = 1000) -> Array:
         return truth.overview(self._scene, self._model, self._data, width)
 
+    def snapshot(self, eye: Array, towards: Array, width: int, height: int) -> Array:
+        """The robot in its home, from a point in the air. At most the size of the camera's picture."""
+        ahead = (towards - eye) / np.linalg.norm(towards - eye)
+        right = np.cross(ahead, (0, 0, 1)) / np.hypot(*ahead[:2])
+        world_from_camera = np.eye(4)
+        world_from_camera[:3] = np.column_stack([right, np.cross(ahead, right), ahead, eye])
+        lens = Intrinsics(0.9 * width, 0.9 * width, (width - 1) / 2, (height - 1) / 2, width, height)
+        return self._drawing().from_above(self._data, world_from_camera, lens)[0]
+
     def place_robot(self, pose: Pose) -> None:
         """Carry the robot somewhere. Its odometry does not notice."""
         self._chassis.place(pose)
@@ -214,10 +223,13 @@ class Simulator:
         """Noise depends on the moment alone, so looking more often changes nothing."""
         return np.random.default_rng([self._seed, stream, self._tick])
 
-    def _frame(self) -> Frame:
+    def _drawing(self) -> Renderer:
         if self._renderer is None:
             self._renderer = Renderer(self._model, self._scene.walls, LENS.width, LENS.height)
-        renderer = self._renderer
+        return self._renderer
+
+    def _frame(self) -> Frame:
+        renderer = self._drawing()
         age = min(self._faults.lag / PERIOD, len(self._history) - 1)
         (pose, angles), (earlier, earlier_angles) = self._history[int(age)], self._history[math.ceil(age)]
         share, back = age % 1, pose.between(earlier)

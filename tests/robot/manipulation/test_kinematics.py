@@ -10,8 +10,9 @@ from robot.manipulation.paths import Workspace
 from robot.manipulation.picking import reach_at
 from robot.protocol import ArmJoint, ArmSpec
 
-LINK = """<link name="{name}"><inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/>
-</inertial><collision><origin xyz="0.15 0 0"/><geometry><box size="0.3 0.04 0.04"/></geometry></collision></link>
+LINK = """<link name="{name}"><inertial><mass value="1"/>
+<inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>
+<collision><origin xyz="0.15 0 0"/><geometry><box size="0.3 0.04 0.04"/></geometry></collision></link>
 <joint name="{name}" type="continuous"><parent link="{parent}"/><child link="{name}"/><origin xyz="{at}"/>
 <axis xyz="0 0 1"/></joint>"""
 URDF = f"""<robot name="two links"><link name="base"/>

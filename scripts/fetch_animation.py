@@ -1,0 +1,90 @@
+"""Films "bring me the cup" in the simulated apartment, for the README: python -m scripts.fetch_animation"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from assistant.reply import Listener
+from assistant.settings import Settings
+from benchmarks.fetch_stage import StagedErrand
+from robot.simulation.simulator import Simulator
+
+TARGET = Path(__file__).parents[1] / "docs" / "images" / "fetch.gif"
+ORDER = "Bring me the cup."
+SIZE, INSET, BAR = (480, 300), (144, 108), 26
+MOST_BYTES = 1_400_000
+FRAME_MS = 140
+DRIVING, REACHING = 12, 6  # control steps from one frame to the next
+
+
+class Film:
+    def __init__(self, folder: Path) -> None:
+        self.errand = StagedErrand(Settings(memory=folder), self._attach)
+        self.frames: list[Image.Image] = []
+        self._caption, self._steps = f"You: {ORDER}", 0
+        self._eye = self._spot = np.zeros(3)
+
+    def run(self) -> None:
+        with self.errand:
+            reply = self.errand.assistant.handle(ORDER, listener=Listener(self._say))
+        if reply.status != "succeeded":
+            raise SystemExit(f"The errand failed: {reply.text}")
+        self._say(reply.text)
+        self.frames.append(self._captioned(self.frames[-1].copy()))
+
+    def _say(self, text: str) -> None:
+        self._caption = f"Errand: {text}" if self.frames else self._caption
+
+    def _attach(self, simulator: Simulator) -> None:
+        step = simulator.step
+
+        def step_and_film() -> None:
+            step()
+            assert simulator.arm is not None
+            reaching = simulator.arm.positions()[3] > 0.005
+            if self._steps % (REACHING if reaching else DRIVING) == 0:
+                self._shoot(simulator)
+            self._steps += 1
+
+        simulator.step = step_and_film  # type: ignore[method-assign]
+
+    def _shoot(self, simulator: Simulator) -> None:
+        """The camera stays put until the robot nears the edge, since a still background packs well."""
+        robot = np.array([*simulator.true_pose.xy, 0.5])
+        if not self.frames or np.linalg.norm(robot - self._spot) > 1.1:
+            self._spot = robot if not self.frames else robot + 0.4 * (robot - self._spot)
+            self._eye = self._spot + np.array([-0.5, -1.9, 2.6])
+        picture = Image.fromarray(simulator.snapshot(self._eye, self._spot, 640, 400)).resize(
+            SIZE, Image.Resampling.LANCZOS
+        )
+        if (seen := self.errand.live.frame) is not None:
+            picture.paste(Image.fromarray(seen.colour).resize(INSET), (SIZE[0] - INSET[0] - 6, 6))
+        self.frames.append(self._captioned(picture))
+
+    def _captioned(self, picture: Image.Image) -> Image.Image:
+        pen = ImageDraw.Draw(picture)
+        pen.rectangle((0, SIZE[1] - BAR, *SIZE), fill=(25, 27, 32))
+        pen.text((8, SIZE[1] - BAR + 5), self._caption, font=ImageFont.load_default(14), fill="white")
+        return picture
+
+
+def save(frames: list[Image.Image]) -> None:
+    """One palette for all, with fewer colours until it is small enough."""
+    sample = Image.fromarray(np.vstack([np.asarray(frame) for frame in frames[:: len(frames) // 12 + 1]]))
+    durations = [1500, *[FRAME_MS] * (len(frames) - 2), 3000]
+    for colours in (128, 64, 32):
+        palette = sample.quantize(colours, Image.Quantize.FASTOCTREE)
+        first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+        first.save(TARGET, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
+        if TARGET.stat().st_size <= MOST_BYTES:
+            break
+    print(f"{TARGET}: {len(frames)} frames, {TARGET.stat().st_size / 1e6:.2f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        film = Film(Path(scratch))
+        film.run()
+    save(film.frames)
