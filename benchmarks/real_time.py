@@ -104,12 +104,15 @@ def link(robot: ServedRobot, folder: Path, options: argparse.Namespace) -> None:
     cuts, kills, dice = [], [], random.Random(0)
 
     def seconds_to_stand(fault: Callable[[], None]) -> float:
+        """To the end of the last period in which the base moved a millimetre."""
         robot.next("went", time.monotonic(), at_full_speed)
         time.sleep(dice.uniform(0, 0.1))
         fault()
-        return robot.next("went", (start := time.monotonic()), standing).time - start
+        still = robot.next("went", (start := time.monotonic()), standing).time
+        return max(e.time for e in robot.events if e.kind == "went" and e.time < still) - start
 
     with open_errand(folder) as errand, ThreadPoolExecutor(1) as pool:
+        errand.observer.warm_up()
         for text in ("go forward 1.2 metres", "remember this spot as the mark"):
             print(errand.assistant.handle(text).text)
         for left in reversed(range(options.trials or 4)):
@@ -173,18 +176,20 @@ def stop(robot: ServedRobot, folder: Path, options: argparse.Namespace) -> None:
                     assert not asked.done(), "the language model's call did not hang"
                     typed_at = time.monotonic()
                     errand.assistant.handle("stop")
+                    sent_by = time.monotonic()
                     zero = robot.next("told", typed_at, lambda event: event.turn == 0)
                     asked.result(), spinning.result()
-                    delays.append(zero.time - typed_at)
+                    delays.append((min(sent_by, zero.time) - typed_at, zero.time - typed_at))
                     late += any(
                         e.kind == "told" and e.turn and e.time > zero.time for e in robot.events[-200:]
                     )
             finally:
                 done.set()
-    median, high, worst = np.percentile(delays, (50, 99, 100)) * 1000
-    print(
-        f"{len(delays)} stops: median {median:.1f} ms, 99th percentile {high:.1f} ms, longest {worst:.1f} ms"
-    )
+    for name, seconds in zip(("sent", "heard by the robot"), np.transpose(delays), strict=True):
+        median, high, worst = np.percentile(seconds, (50, 99, 100)) * 1000
+        print(
+            f"{len(seconds)} zeros {name}: median {median:.1f} ms, p99 {high:.1f} ms, longest {worst:.1f} ms"
+        )
     print(f"{late} were followed by another command to move")
 
 

@@ -51,7 +51,7 @@ def drive_straight(body: Body, metres: float) -> float:
         if room < 0.05:
             break
         stop_at = min(metres, moved + min(room, _CHECK_EVERY))
-        deadline = body.clock + 10
+        deadline = body.clock + max(10, 3 * _CHECK_EVERY / body.spec.max_speed)
         while (left := stop_at - start.distance_to(body.odometry.xy)) > 0.01 and body.clock < deadline:
             body.step(Velocity(min(body.spec.max_speed * 0.6, max(1.5 * left, 0.04))))
         body.halt()

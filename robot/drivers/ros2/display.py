@@ -49,7 +49,7 @@ class Display:
             self._map.publish(encode_grid(floor, 0.0, self._frame))
             self._shown = floor
         if self._route.get_subscription_count():
-            points = [] if route is None or not len(route) else np.vstack([route[::5], route[-1:]])
+            points = np.empty((0, 2)) if route is None else np.vstack([route[::5], route[-1:]])
             poses = [pose_stamped(0.0, self._frame, Pose(x, y).matrix()) for x, y in points]
             self._route.publish(stamped(_PATH, 0.0, self._frame, poses=poses))
 

@@ -127,8 +127,8 @@ class RosHead:
         self._group = joints.group(profile.controller, parts)
 
     def angles(self) -> tuple[float, float]:
-        pan, tilt, *_ = *(self._signs * self._group.positions()).tolist(), 0.0
-        return pan, tilt
+        angles = self._signs * self._group.positions()
+        return float(angles[0]), float(angles[1]) if len(angles) > 1 else 0.0
 
     def aim(self, pan: float, tilt: float) -> None:
         self._group.move((self._signs * (pan, tilt)[: len(self._signs)]).tolist())

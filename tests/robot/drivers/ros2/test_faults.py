@@ -2,6 +2,7 @@
 
 import array
 from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from robot.drivers.ros2.checkup import check_robot
 from robot.drivers.ros2.driver import RosRobot
 from robot.drivers.ros2.messages import stamped
+from robot.drivers.ros2.odometry import Odometry
 from robot.drivers.ros2.permission import MotionPermit
 from robot.drivers.ros2.session import interface, quality
 from robot.drivers.ros2.wheels import TWIST
@@ -120,6 +122,19 @@ def test_faults_in_turn_and_work_goes_on_after_each(server, subtests):
                 stops_and_says(server, guard, settings, f"clock jumped {way}")
                 works_again(server, guard)
                 assert 0 < guard.observe().stamp - before < 600
+
+
+def test_readings_that_were_held_up_are_ignored_and_are_no_jump(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("robot.drivers.ros2.odometry.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(
+        "robot.drivers.ros2.odometry.Stream", lambda *parts, frequent: SimpleNamespace(hear=parts[3])
+    )
+    odometry, taken = Odometry(None, "odom", simulated=False, on_jump=pytest.fail), []
+    for now[0], stamp in ((0, 100), (0.1, 100.1), (3, 100.2), (3.01, 103), (3.1, 103.1)):
+        odometry.stream.hear(stamped("nav_msgs/msg/Odometry", stamp, "odom"))
+        taken.append(odometry.reading.stamp)
+    assert taken == pytest.approx([100, 100.1, 100.1, 103, 103.1])
 
 
 def raw_camera(encoding):

@@ -180,7 +180,8 @@ def test_a_urdf_with_meshes_and_another_root_gives_kinematics(tmp_path, installe
         <origin xyz="0 0 -0.1"/></joint>
       <joint name="waist" type="continuous"><parent link="r/base_link"/><child link="r/boom"/>
         <origin xyz="0 0 0.2" rpy="3.14159265 0 0"/><axis xyz="0 0 1"/></joint>
-      <joint name="end" type="fixed"><parent link="r/boom"/><child link="r/hand"/><origin xyz="0.3 0 0"/></joint>
+      <joint name="end" type="fixed"><parent link="r/boom"/><child link="r/hand"/>
+        <origin xyz="0.3 0 0"/></joint>
       <ros2_control name="c"><joint name="waist"/></ros2_control></robot>""")
     model = urdf.for_kinematics("r/base_footprint")
     kinematics = Kinematics(ArmSpec(model, (urdf.joint("waist"),), (0.0,), urdf.link("hand"), 0.1, 0.05))
