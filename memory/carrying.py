@@ -39,8 +39,9 @@ def held(memory: Memory) -> Held | None:
 
 def held_object(memory: Memory) -> KnownObject | None:
     """As it was last seen. None also if it has been forgotten meanwhile."""
-    load = held(memory)
-    return load and next((known for known in memory.objects.gone() if known.id == load.object_id), None)
+    if (load := held(memory)) is None:
+        return None
+    return next((known for known in memory.objects.gone() if known.id == load.object_id), None)
 
 
 def vouched_for(memory: Memory) -> list[KnownObject]:

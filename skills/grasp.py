@@ -36,7 +36,7 @@ def take(context: Context, known: KnownObject) -> None:
     """Ends with the object held and tucked in, or else raises with the arm stowed."""
     body, name = context.require_body(), wording.the(known)
     tried: list[Array] = []
-    problems = []
+    problems: list[str] = []
     try:
         _refuse_the_unfit(context, known)
         for _ in range(TRIES):
