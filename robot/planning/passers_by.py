@@ -70,10 +70,13 @@ class PassersBy:
             return None
         if standing > touching + _COURTESY / 4:
             return Velocity()
-        if self._backed < _MOST_BACK and backing > max(onward, standing) + 0.02:
+        # A first guess at their heading is rough, so it dashes ahead only if nothing else will do.
+        if onward > touching + _COURTESY * (max(standing, backing) > touching - 0.05):
+            return None
+        if self._backed < _MOST_BACK and backing > standing:
             self._backed += _BACKING * spec.period * (self._speed < 0)
             return Velocity(-_BACKING)
-        return None if onward > standing + 0.02 else Velocity()
+        return Velocity()
 
     def _least_gap(self, route: Array, speed: float) -> float:
         gain = self._spec.max_acceleration * _TIMES

@@ -114,7 +114,8 @@ class _Sampler:
             radii, angles = np.sqrt(self._random.random(count)), self._random.uniform(0, math.tau, count)
             disc = radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
             across, up = self._goal - self._start
-            frame = Pose(*(self._start + self._goal) / 2, math.atan2(up, across))
+            x, y = (self._start + self._goal) / 2
+            frame = Pose(x, y, math.atan2(up, across))
             points = frame.apply(disc * self._half_axes(bound))
         points = np.concatenate([narrow, points])
         return points[self.is_open(points) & self.could_improve(points, bound)]

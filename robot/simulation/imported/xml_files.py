@@ -19,7 +19,10 @@ _PREFIX = re.compile(r"(</?\w+|\s\w+(?=:\w+=)):(?=\w)")  # they also allow prefi
 
 
 def parse_xml(data: bytes, path: Path) -> Element:
-    text = data.decode(detect_encoding(data), errors="replace")
+    try:
+        text = data.decode(detect_encoding(data))
+    except UnicodeDecodeError:  # older exporters write their machine's code page
+        text = data.decode("cp1252", errors="replace")
     text = _IGNORED.sub(lambda ignored: "\n" * ignored[0].count("\n"), text)
     if "<!ENTITY" in text:
         raise BadInput(f"{path} defines XML entities, which Errand does not expand.")
