@@ -1,6 +1,7 @@
 """Runs the whole product in a simulated house, and scores it from the simulator's truth."""
 
 import argparse
+import gc
 import hashlib
 import inspect
 import json
@@ -67,6 +68,7 @@ def episode(world: str, robot: str = "laser", *, memory: Path | None = None) -> 
 
 
 def open_errand(folder: Path, world: str, robot: str = "laser", **more: Any) -> Errand:
+    gc.collect()  # the last episode's models hang in cycles, and their size is hidden from the collector
     return Errand(Settings(memory=folder, world=world, sim=ROBOTS[robot], **more), _DETECTOR)
 
 

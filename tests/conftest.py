@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -48,3 +49,11 @@ def apart_from_the_users_own_errand(tmp_path_factory):
         patch.setenv("XDG_CONFIG_HOME", str(home / "config"))
         patch.setenv("XDG_DATA_HOME", str(home / "data"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def free_the_models(request):
+    """A closed Errand's models hang in cycles, and their size is hidden from the collector."""
+    yield
+    if request.node.get_closest_marker("slow"):
+        gc.collect()
