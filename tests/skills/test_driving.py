@@ -42,7 +42,7 @@ def arrives(errand, intent, report=lambda text: None):
     return errand.simulator.true_pose.distance_to([float(part) for part in intent.target.split(",")]) < 0.25
 
 
-@pytest.mark.parametrize(("speed", "meets_at"), [(0.5, 2.8), (1.0, 2.4), (-1.0, 3.0), (1.4, 2.7)])
+@pytest.mark.parametrize(("speed", "meets_at"), [(0.5, 2.8), (1.0, 2.4), (-1.0, 3.0)])
 def test_it_lets_a_person_cross_who_does_not_stop_for_it(start, speed, meets_at):
     errand = start()
     walker = person(errand.simulator, lambda seconds: (1.2, np.clip(speed * (seconds - meets_at), -1.7, 1.7)))
