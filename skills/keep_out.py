@@ -17,43 +17,43 @@ _AROUND_A_THING, _AROUND_A_SPOT, _AROUND_A_CORNER = 0.2, 0.5, 1.5  # metres
 _RING = np.array([(math.cos(k * math.tau / 16), math.sin(k * math.tau / 16)) for k in range(16)])
 
 
-def keep_out(context: Context, phrase: str) -> Outcome:
+def keep_out(context: Context, place: str) -> Outcome:
     from robot.mapping.outlines import holder_of
 
     memory = context.memory
     pose = None if context.live.lost else context.live.pose or memory.maps.last_pose()
-    place = memory.places.named(phrase)
-    if pose and phrase.lower() in ("here", "this room"):
-        place = memory.places.room_at(pose.xy)
-    if place is not None:
-        name, outlines = place.name, [_outline_of(context, place)]
-    elif not room_kind(phrase) and (things := context.retriever.recall(phrase).objects):
-        if len(things) > 1 and not phrase.endswith("s"):
+    found = memory.places.named(place)
+    if pose and place.lower() in ("here", "this room"):
+        found = memory.places.room_at(pose.xy)
+    if found is not None:
+        name, outlines = found.name, [_outline_of(context, found)]
+    elif not room_kind(place) and (things := context.retriever.recall(place).objects):
+        if len(things) > 1 and not place.endswith("s"):
             return which_one(context, things)
-        name = (things[0].name or things[0].label) if len(things) == 1 else phrase.removeprefix("the ")
-        name += f" #{things[0].id}" * ("#" in phrase)
+        name = (things[0].name or things[0].label) if len(things) == 1 else place.removeprefix("the ")
+        name += f" #{things[0].id}" * ("#" in place)
         outlines = [_grown(thing.footprint, _AROUND_A_THING) for thing in things]
     else:
         return Outcome(
-            f"I do not know {phrase} yet, so I cannot promise to stay out of it. Let me explore first.",
+            f"I do not know {place} yet, so I cannot promise to stay out of it. Let me explore first.",
             "failed",
         )
     memory.keep_out.add(name, outlines)
     inside = pose is not None and holder_of(outlines, pose.xy, 0.0) is not None
     return Outcome(
-        f"I will stay {'out of' if place and place.polygon is not None else 'away from'} {_called(name)} "
+        f"I will stay {'out of' if found and found.polygon is not None else 'away from'} {_called(name)} "
         f'until you say "allow {_called(name)}".{" I am there now, and will leave on my next trip." * inside}'
     )
 
 
-def lift_keep_out(context: Context, phrase: str | None) -> Outcome:
+def lift_keep_out(context: Context, place: str | None) -> Outcome:
     names = [zone.name for zone in context.memory.keep_out.zones()]
     if not names:
         return Outcome("I have no keep-out zones.")
-    lifted = names if phrase is None else [name for name in names if _means(context, phrase, name)]
+    lifted = names if place is None else [name for name in names if _means(context, place, name)]
     if not lifted:
         kept = wording.joined([_called(name) for name in names])
-        return Outcome(f"I was not staying out of {phrase}, only out of {kept}.", "failed")
+        return Outcome(f"I was not staying out of {place}, only out of {kept}.", "failed")
     context.memory.keep_out.lift(lifted)
     return Outcome(f"I will no longer avoid {wording.joined([_called(name) for name in lifted])}.")
 
