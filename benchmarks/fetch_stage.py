@@ -1,5 +1,6 @@
 """Errand in a simulated world that is rearranged before the robot wakes."""
 
+import gc
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -32,6 +33,7 @@ class StagedErrand(Errand):
 @contextmanager
 def staged(world: str, stage: Stage, *, memory: Path | None = None, **sim: Any) -> Iterator[Errand]:
     """With an empty memory, or with a scratch copy of the given one."""
+    gc.collect()  # the last episode's models hang in cycles
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "memory"
         if memory:
