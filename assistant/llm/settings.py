@@ -12,6 +12,7 @@ class AgentSettings(BaseModel):
         default=60, gt=0, le=3600, description="Seconds to wait for one answer of the model."
     )
     tool_calls: Literal["auto", "native", "text"] = Field(
-        "auto", description="How tools are called. `auto` turns to JSON in text if the server has no tools."
+        default="auto",
+        description="How tools are called. `auto` turns to JSON in text if the server has no tools.",
     )
     pictures: bool = Field(default=True, description="Whether the model is shown pictures from the camera.")
