@@ -16,7 +16,11 @@ from assistant.language.spelling import english
 from assistant.language.steps import Act
 from assistant.language.stop import is_stop
 from robot.errors import BadInput
-from tools.intents import Stop
+from tools.intents import NavigateTo, Stop
+
+# Read before the sentence is cleaned, which would cut it at the comma and drop the signs.
+_NUMBER = r"(-?\d{1,4}(?:\.\d{1,6})?)"
+_TO_A_POINT = re.compile(rf"(?:go|drive|move|navigate) to \(?{_NUMBER}, {_NUMBER}\)?\.?", re.IGNORECASE)
 
 
 class Interpreter:
@@ -29,6 +33,8 @@ class Interpreter:
             sentence = clean(text)
         except BadInput as error:
             return Interpretation(reply=str(error), declined=True)
+        if point := _TO_A_POINT.fullmatch(" ".join(text.replace(",", ", ").split())):
+            return Interpretation((NavigateTo(target=", ".join(point.groups())),))
         if focus.question and (given := answer(focus.question, sentence.text)) is not None:
             if isinstance(given, Question):
                 return replace(asking(given), answers=True)

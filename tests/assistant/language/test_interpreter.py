@@ -22,6 +22,7 @@ MEANINGS = {
     "go to the table between the couch and the tv": "navigate_to:the table between the couch and the tv",
     "go to the chair nearest the TV": "navigate_to:the chair nearest the tv",
     "come here": "navigate_to:me",
+    "Go to (1.5,-2)": "navigate_to:1.5, -2",
     "go home": "go_home:",
     "go back to where you started": "go_home:",
     "move forward two metres": "move:forward|2.0",
