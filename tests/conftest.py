@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,11 @@ from memory.home import Memory
 
 settings.register_profile("errand", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("errand")
+
+# A background job ignores these, and so would the child processes that tests send them to.
+for name in ("SIGINT", "SIGQUIT", "SIGHUP"):
+    if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_IGN:
+        signal.signal(getattr(signal, name), signal.default_int_handler)
 
 
 def pytest_addoption(parser):
