@@ -46,7 +46,8 @@ def explore(world: str, name: str, minutes: float) -> dict[str, Any]:
     ):
         with errand.toolbox.request() as request:
             outcome = request.run(Explore(minutes=minutes))
-        assert errand.simulator is not None and (floor := errand.live.floor_map) is not None, outcome.reply
+        floor = errand.live.floor_map
+        assert errand.simulator is not None and floor is not None, outcome.reply
         truth, seconds = truth_of(errand), errand.simulator.observe().stamp
         reachable = errand.simulator.reachable_floor()
     mapped, seen = floor.cells != UNKNOWN, features.has_feature(floor)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from memory.home import Memory
 from memory.known import KnownObject
 from robot.errors import TaskFailed, TimedOut
 from robot.geometry import Array
@@ -26,6 +27,7 @@ _LOOKS_IF_TALL = 4  # a tall thing fits the picture from few places, and the fir
 _ONE_PLACE = 0.6
 _MOST_EARLIER_FRAMES = 300
 _COMPLETE_NOTE = "explored"
+_ROUND_NOTE = "explored before"  # the last keyframe before the present round began
 
 
 def explore(context: Context, strategy: str | None, room: str | None, minutes: float | None) -> Outcome:
@@ -33,9 +35,7 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     method = exploring_strategy(strategy)
     find_bearings(body)
     region = _outline_of(context, room) if room else None
-    # An unfinished exploration resumes. A finished one is done afresh, which shows what has changed.
-    afresh = room or memory.notes.get(_COMPLETE_NOTE)
-    earlier_views = None if afresh else memory.keyframes.viewpoints()
+    earlier, earlier_views = ([], None) if room else _this_round(memory)
     survey = Survey(body, EVEN, earlier_views=earlier_views, region=region, strategy=method)
     deadline = body.clock + 60 * (minutes or MAX_MINUTES)
     looks: list[_Look] = []
@@ -44,8 +44,8 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
         return body.clock >= deadline
 
     body.task.report("Exploring.")
-    if method.reads_frames and not afresh:
-        _show_earlier_frames(context, method)
+    if method.reads_frames:
+        _show_frames(context, method, earlier)
     while not time_is_up() and survey.advance(call_off=time_is_up):
         while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY):
             pass
@@ -63,11 +63,28 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     return _summary(context, survey.seen_area(), room, finished)
 
 
-def _show_earlier_frames(context: Context, strategy: Strategy) -> None:
-    keyframes = context.memory.keyframes
-    for number in keyframes.index().ids[-_MOST_EARLIER_FRAMES:].tolist():
+def _this_round(memory: Memory) -> tuple[list[int], Array]:
+    """The keyframes that count as explored already, and their poses.
+
+    An unfinished exploration resumes. A finished one is done afresh, which shows what has changed.
+    """
+    index = memory.keyframes.index()
+    if memory.notes.get(_COMPLETE_NOTE):
+        with memory.store.transaction():
+            memory.notes.put(_ROUND_NOTE, int(index.ids.max(initial=0)))
+            memory.notes.put(_COMPLETE_NOTE, False)
+    counted = index.ids > (memory.notes.get(_ROUND_NOTE) or 0)
+    return index.ids[counted].tolist(), index.poses[counted]
+
+
+def _show_frames(context: Context, strategy: Strategy, keyframes: list[int]) -> None:
+    """The present one too, so that the strategy's model loads while the robot stands still."""
+    body = context.require_body()
+    if view := body.glance():
+        strategy.notice(view.frame, body.pose.matrix() @ view.frame.base_from_camera)
+    for number in keyframes[-_MOST_EARLIER_FRAMES:]:
         context.task.check()
-        if keyframe := keyframes.get(number):
+        if keyframe := context.memory.keyframes.get(number):
             strategy.notice(keyframe.view.frame, keyframe.map_from_camera)
 
 

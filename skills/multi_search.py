@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -19,16 +20,19 @@ from robot.planning.viewpoints import Lead, Viewpoint
 from skills import wording
 from skills.bearings import find_bearings
 from skills.clues import MemoryClues
+from skills.context import Context
+from skills.driving_map import Goal, costmap_for
 from skills.search import Search
 from skills.strategies import SEARCHING
 from skills.survey import CLOSE, QUICK, Care, Survey
-from skills.travel import Goal, costmap_for, travel
+from skills.travel import travel
 
 NEAR = 0.87  # from the robot's centre to the outline of a thing that it has found
 _LOOKING_DISTANCE = 1.5
 _ANOTHER_SIDE = 0.7
 _GLIMPSE_CHANCE = 0.7  # and each look that settles nothing halves it
 _LEADS_A_TARGET = 3
+_AREA_WORTH_SAYING = 10.0
 _WORTH_A_STOP = 1.5  # square metres; a look through a door on the way may save a drive
 
 
@@ -40,6 +44,11 @@ class _Candidate(NamedTuple):
 
 
 class MultiSearch(Search):
+    def __init__(self, context: Context, phrases: Sequence[str]) -> None:
+        super().__init__(context, phrases)
+        self._last_said = ""
+        self._area_said = -math.inf
+
     def finds(self) -> Iterator[tuple[str, KnownObject]]:
         """First where the robot has never looked, then closely in likely places, and at last everywhere."""
         if self.wanted:
@@ -97,7 +106,9 @@ class MultiSearch(Search):
             if choice.lead is None:
                 survey.visit(choice, self._watch_for_news(survey))
                 self._out_of_reach.clear()  # the map has grown
-                body.task.report(f"Still looking; I have seen {survey.seen_area():.0f} m² so far.")
+                if abs((area := survey.seen_area()) - self._area_said) > _AREA_WORTH_SAYING:
+                    self._say(f"Still looking; I have seen {area:.0f} m² so far.")
+                    self._area_said = area
             elif found := self._follow(candidates[choice.lead], survey):
                 return candidates[choice.lead].phrase, found
 
@@ -123,7 +134,7 @@ class MultiSearch(Search):
         if self._looked_from[known.id]:
             return self._check(phrase, known)
         verb = "Going to" if known.believed else "Taking a closer look at what may be"
-        body.task.report(f"{verb} {wording.the(known)}.")
+        self._say(f"{verb} {wording.the(known)}.")
         goal = self._goal_near(known, _LOOKING_DISTANCE, None if known.believed else known.seen_from)
         try:
             if not travel(
@@ -136,6 +147,12 @@ class MultiSearch(Search):
         self._doubtful_looks -= not known.believed
         body.look_at(known.position)
         return self._confirmed(phrase, known)
+
+    def _say(self, text: str) -> None:
+        """It plans again every metre or so, and need not say the same each time."""
+        if text != self._last_said:
+            self._body.task.report(text)
+        self._last_said = text
 
     def _watch_for_news(self, survey: Survey, besides: KnownObject | None = None) -> Callable[[], bool]:
         """A test of whether to plan again: for a new candidate, a new view, or one worth stopping for."""

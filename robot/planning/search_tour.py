@@ -84,7 +84,8 @@ def _viewpoints(situation: Situation, layers: Array) -> tuple[list[Array], Array
     The first show much for their distance. The rest show most, and stand for the remainder of the home.
     """
     sight, (points, costs) = situation.sight, situation.candidates()
-    left, chosen, masses = situation.worth, [], []
+    chosen: list[Array] = []
+    left, masses = situation.worth, []
     gains, stale = np.zeros(len(points)), np.arange(len(points))
     while len(points) and len(chosen) < _MOST_VIEWPOINTS:
         unseen = sight.worth_from(points[stale], left)

@@ -51,7 +51,7 @@ def seen_share(situation: Situation) -> float:
     """Of the free floor that the robot can get near. A laser also maps floor through windows and gaps."""
     floor = situation.costmap.floor
     away = cv2.distanceTransform(np.isinf(situation.travel).view(np.uint8), cv2.DIST_L2, 3) * floor.resolution
-    wanted = (floor.cells == FREE) & (away <= situation.costmap.radius + floor.resolution)
+    wanted = situation.wanted & (floor.cells == FREE) & (away <= situation.costmap.radius + floor.resolution)
     return float((situation.worth[wanted] == 0).sum() / max(wanted.sum(), 1))
 
 

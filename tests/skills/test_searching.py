@@ -11,15 +11,17 @@ from assistant.wiring import Errand
 from benchmarks.episodes import gap_to
 from robot.errors import BadInput, TaskFailed
 from robot.geometry import BODY_FROM_OPTICAL
+from robot.perception.detr import COCO_LABELS
+from robot.perception.open_vocabulary.clip import Clip
 from robot.perception.visibility import DepthView
 from robot.sensors import Intrinsics
 from skills import search
-from skills.clues import horizon
+from skills.clues import MemoryClues, horizon
+from skills.context import Context, Task
 from skills.strategies import EXPLORING, SEARCHING, exploring_name
 from tests.support.robots import blind_errand, run
+from tests.support.tiny_models import save_clip
 from tools.intents import Explore, Find
-
-THINGS = "cup bowl bed couch chair tv laptop toilet sink oven bottle book vase clock fork spoon knife apple banana remote"
 
 
 @pytest.mark.parametrize(
@@ -53,7 +55,7 @@ def test_the_setting_takes_each_search_and_no_other():
 
 
 def test_twenty_targets_are_declined_with_the_limit():
-    reading = Interpreter().interpret("find " + ", ".join(f"the {thing}" for thing in THINGS.split()))
+    reading = Interpreter().interpret("find " + ", ".join(f"the {thing}" for thing in COCO_LABELS[-20:]))
     assert not reading.intents and "10 things at a time" in reading.reply
 
 
@@ -94,3 +96,27 @@ def test_view_coverage_resumes_after_its_budget_and_ends_at_home(tmp_path):
         outcome = run(errand, Explore(strategy="pacom"))
         assert outcome.status == "succeeded" and "Time is up" not in outcome.reply
         assert math.hypot(*errand.simulator.true_pose.xy) < 0.3
+        # A second round looks at everything again, but resumes too: it does not repeat its first looks.
+        looks = []
+        errand.observer.listeners.append(lambda *_: looks.append(errand.simulator.true_pose.xy))
+        run(errand, Explore(minutes=0.12))
+        first_looks, stopped_at = len(looks), errand.simulator.true_pose
+        run(errand, Explore(minutes=0.12))
+        assert first_looks >= 5
+        assert sum(stopped_at.distance_to(point) < 0.1 for point in looks[first_looks:]) < 3
+
+
+@pytest.mark.slow
+def test_with_clip_each_view_is_scored_against_each_target(tmp_path):
+    folder = save_clip(tmp_path / "clip")
+    with blind_errand(tmp_path / "memory") as errand:
+        run(errand, Explore(minutes=0.05))
+        errand.retriever.models.clip = clip = Clip(folder)
+        context = Context(errand.memory, errand.retriever, errand.observer, Task())
+        wanted = [errand.retriever.recall(phrase) for phrase in ("a cup", "the bed")]
+        views = MemoryClues(context, wanted, 4.0, hasty=True).similarities()
+        last = errand.memory.keyframes.get(int(errand.memory.keyframes.index().ids[-1]))
+        assert len(views) == len(errand.memory.keyframes) > 1
+    words = clip.embed_texts([f"Seems like there is a {noun} ahead." for noun in ("cup", "bed")])
+    assert views[-1][1] == pytest.approx(words @ clip.embed([last.view.frame.colour])[0], abs=2e-3)
+    assert views[-1][0][:2] == pytest.approx(last.map_from_camera[:2, 3])
