@@ -14,7 +14,7 @@ from robot.geometry import Pose
 from robot.simulation.scene import Thing
 from skills import search
 from tests.support.robots import run
-from tools.intents import Fetch, NameTag, NavigateTo, PickUp, PutDown, Status, WhereIs
+from tools.intents import Fetch, Move, NamePlace, NameTag, NavigateTo, PickUp, PutDown, Status, WhereIs
 
 pytestmark = pytest.mark.slow
 
@@ -60,6 +60,28 @@ def test_two_things_are_brought_and_one_is_put_back(tmp_path):
         assert true(errand, "cup_1")["on"] == "dining_table_1"
         assert is_stowed(errand)
         assert errand.simulator.truth()["collisions"] == 0
+
+
+def test_a_thing_is_taken_to_a_named_spot_and_to_a_room(tmp_path):
+    with kitchen(tmp_path) as errand:
+        run(errand, Move(direction="right", metres=1.2))
+        run(errand, NamePlace(name="the dock", kind="spot"))
+        dock = errand.simulator.true_pose
+        run(errand, NavigateTo(target="-2.3, -0.4"))
+        run(errand, NamePlace(name="the den", kind="room"))
+        run(errand, NavigateTo(target="0, 0"))
+
+        outcome = run(errand, Fetch(object="the cup", destination="the dock"))
+        assert outcome.status == "succeeded", outcome.reply
+        assert dock.distance_to(centre(true(errand, "cup_1"))) < 1
+
+        outcome = run(errand, Fetch(object="the cup", destination="the den"))
+        assert outcome.status == "succeeded", outcome.reply
+        assert centre(true(errand, "cup_1"))[0] < 1.3, "it is beyond the kitchen's wall"
+
+        outcome = run(errand, Fetch(object="the cup", destination="Anna"))
+        assert outcome.status != "succeeded"
+        assert "Anna" in outcome.reply
 
 
 def test_a_full_hand_survives_failures_and_a_restart(tmp_path, monkeypatch):
