@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run web test test-ros quick setup
+.PHONY: run web test check-rest lint test-ros quick setup
 
 run: setup
 	@$(BIN)/errand $(ARGS)
@@ -10,12 +10,25 @@ run: setup
 web: setup
 	@$(BIN)/errand serve --web $(ARGS)
 
+# The checks run two at a time, longest first. The live audio tests need the machine to themselves.
+LIVE := tests/assistant/speech/test_loop.py
+PARTS := skills robot assistant
+
 test: setup
+	@$(MAKE) --no-print-directory -j2 $(PARTS:%=check-%) check-rest lint
+	$(BIN)/pytest $(LIVE) $(ARGS)
+
+check-%:
+	$(BIN)/pytest tests/$* --ignore $(LIVE) $(ARGS)
+
+check-rest:
+	$(BIN)/pytest tests $(PARTS:%=--ignore tests/%) $(ARGS)
+
+lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest $(ARGS)
 
 test-ros: setup
 	@$(BIN)/python scripts/set_up_ros.py
