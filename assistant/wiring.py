@@ -128,7 +128,6 @@ class Errand:
 
     def _open_webots(self) -> Body:
         from robot.drivers.webots.driver import WebotsRobot
-
         from skills.body import Body
 
         return Body(self._recorded(WebotsRobot()), self.memory, self.observer, self.live)
