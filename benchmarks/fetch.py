@@ -34,7 +34,7 @@ def move_all(simulator: Simulator, world: str, label: str) -> None:
     floor = simulator.reachable_floor(radius=0.36, swept=False)
     taken = [item.pose.xy for item in items if item.model.label == label] + [simulator.true_pose.xy]
     for name in [item.name for item in items if item.model.label == label]:
-        while True:
+        for _ in range(2000):
             top = random.choice([item for item in items if item.model.has_flat_top])
             side, length = random.choice(top.footprint.sides())
             edge = side @ Pose(0, random.uniform(-1, 1) * (length / 2 - 0.14))
@@ -43,6 +43,9 @@ def move_all(simulator: Simulator, world: str, label: str) -> None:
             far = min(math.dist(spot, place) for place in taken) > LEAST_MOVE
             if far and not crowded and floor.sample(floor.cells, stand[None], 1)[0] == FREE:
                 break
+        else:
+            simulator.remove_object(name)  # the house has no room to move them all
+            continue
         simulator.move_object(name, spot.tolist())
         taken.append(spot)
 
