@@ -62,7 +62,6 @@ class Body:
         self.live = live
         self.keep_out = memory.keep_out
         self.task = Task()
-        self.travelled = 0.0
         self.sent_from: Pose | None = None  # where the last task that went anywhere began
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
         self._robot, self._memory, self._observer, self._on_save = Guard(robot), memory, observer, on_save
@@ -96,11 +95,13 @@ class Body:
 
     @property
     def frame(self) -> Frame:
-        return self._latest_frame()
+        if self._frame is None:
+            raise TaskFailed("My camera has sent no picture.")
+        return self._frame
 
     @property
     def field_of_view(self) -> float:
-        intrinsics = self._latest_frame().intrinsics
+        intrinsics = self.frame.intrinsics
         return 2 * math.atan(intrinsics.width / 2 / intrinsics.fx)
 
     @property
@@ -145,7 +146,6 @@ class Body:
         self.task.check()
         sent = self._robot.drive(velocity)
         self._speed = max(abs(sent.forward), abs(sent.turn) * self.spec.radius)
-        self.travelled += abs(sent.forward) * self.spec.period
         self._let_a_period_pass()
         return sent
 
@@ -159,9 +159,7 @@ class Body:
     def ride(self) -> None:
         """Be driven for one control period."""
         self.task.check()
-        before = self.odometry
         self._let_a_period_pass()
-        self.travelled += before.distance_to(self.odometry.xy)
 
     def _let_a_period_pass(self) -> None:
         self._robot.step()
@@ -257,7 +255,7 @@ class Body:
     def glance(self) -> View | None:
         """Take a frame for the map alone. There is no view while the robot is lost."""
         self._sense(camera=True)
-        return self._mapper.place(self._latest_frame())
+        return self._mapper.place(self.frame)
 
     def obstacles_ahead(self) -> Array:
         """What the camera finds within the robot's height in front of it, (n, 2) in the base frame."""
@@ -265,7 +263,7 @@ class Body:
         for tilt in (FLOOR_GAZE, LEVEL_GAZE):
             self.aim(self.pose.yaw, tilt)
             self.glance()
-            frame = self._latest_frame()
+            frame = self.frame
             assert frame.depth is not None
             optical = frame.intrinsics.unproject(frame.depth, stride=8).reshape(-1, 3)
             points = transform(frame.base_from_camera, optical[optical[:, 2] > 0])
@@ -311,7 +309,7 @@ class Body:
         return view
 
     def aim_at(self, point: Array) -> None:
-        height = self._latest_frame().base_from_camera[2, 3]
+        height = self.frame.base_from_camera[2, 3]
         tilt = math.atan2(point[2] - height, self.pose.distance_to(point))
         self.aim(self.pose.yaw + self.pose.bearing_to(point), min(tilt, 0.0))
 
@@ -352,11 +350,6 @@ class Body:
         if camera:
             self.live.frame_pose = self.pose
             self.floor_map()
-
-    def _latest_frame(self) -> Frame:
-        if self._frame is None:
-            raise TaskFailed("My camera has sent no picture.")
-        return self._frame
 
     def _map_from_camera(self, view: View) -> Array:
         return np.asarray(self.pose.matrix() @ view.frame.base_from_camera)

@@ -6,18 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from robot.errors import BadInput
-from robot.protocol import Arm, Head, Robot, RobotSpec, Velocity
+from robot.protocol import Robot
 from robot.recordings.bags.writer import BagWriter
 from robot.sensors import Observation
+from robot.wrapper import RobotWrapper
 
 _log = logging.getLogger(__name__)
 
 
-class Recorder:
+class Recorder(RobotWrapper):
     """A Robot that writes to an MCAP file all that another Robot is asked to observe."""
 
     def __init__(self, robot: Robot, path: Path) -> None:
-        self._robot = robot
+        super().__init__(robot)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("xb")
@@ -25,18 +26,6 @@ class Recorder:
             cause = "it already exists" if path.exists() else error.strerror
             raise BadInput(f"Cannot record to {path}: {cause}.") from error
         self._writer: BagWriter | None = BagWriter(self._file)
-
-    @property
-    def spec(self) -> RobotSpec:
-        return self._robot.spec
-
-    @property
-    def head(self) -> Head | None:
-        return self._robot.head
-
-    @property
-    def arm(self) -> Arm | None:
-        return self._robot.arm
 
     def observe(self, *, camera: bool = False) -> Observation:
         observation = self._robot.observe(camera=camera)
@@ -46,12 +35,6 @@ class Recorder:
         except OSError as error:
             self._give_up(error)
         return observation
-
-    def drive(self, velocity: Velocity) -> Velocity:
-        return self._robot.drive(velocity)
-
-    def step(self) -> None:
-        self._robot.step()
 
     def close(self) -> None:
         try:
