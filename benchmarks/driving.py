@@ -33,7 +33,7 @@ def trip(seed: int, *, narrow: bool) -> tuple[bool, int]:
             return errand.simulator.true_pose.distance_to(goal) < 0.25, errand.simulator.truth()["collisions"]
 
 
-def main(first: int = 1000, trips: int = 20) -> None:
+def main(first: int = 2000, trips: int = 20) -> None:
     for name, narrow in (("A person crosses", False), ("A doorway of 0.5 m", True)):
         arrived, collisions = zip(*(trip(first + k, narrow=narrow) for k in range(trips)), strict=True)
         print(f"{name}: arrived {share(sum(arrived), trips)}, with {sum(collisions)} collisions")

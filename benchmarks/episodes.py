@@ -23,9 +23,7 @@ from robot.geometry import Array
 from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
-REPORTED_SEEDS = tuple(range(1000, 1010))  # development uses seeds below 100
-# Misses in houses 1000 to 1015 informed where the robot looks from, so driving is scored on others.
-DRIVING_SEEDS = tuple(range(1020, 1030))
+REPORTED_SEEDS = tuple(range(2000, 2010))  # development uses seeds below 2000
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},
     "rgbd": {"sensors": "rgbd"},

@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from benchmarks.episodes import DRIVING_SEEDS, episode, house_options, share
+from benchmarks.episodes import episode, house_options, share
 from benchmarks.explored import explored_house
 from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
 
 
 def main() -> None:
-    parser = house_options(__doc__, DRIVING_SEEDS)
+    parser = house_options(__doc__)
     parser.add_argument(
         "--reuse", action="store_true", help="score the last run in each house, if there is one"
     )

@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("--things", nargs="+", choices=THINGS, default=THINGS)
     parser.add_argument("--moved", action="store_true")
     options = parser.parse_args()
-    seeds = options.seeds or range(1000, 1010 if options.moved else 1015)
+    seeds = options.seeds or range(2000, 2010 if options.moved else 2015)
     runs = [run(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]
     print(f"Delivered: {share(sum(delivered for delivered, *_ in runs), len(runs))}")
     print(f"Said it had delivered when it had not: {sum(said and not done for done, said, *_ in runs)}")

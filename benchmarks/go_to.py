@@ -2,13 +2,13 @@
 
 import time
 
-from benchmarks.episodes import DRIVING_SEEDS, episode, gap_to, house_options, share, truth_of
+from benchmarks.episodes import episode, gap_to, house_options, share, truth_of
 
 TARGETS = ("refrigerator", "couch", "bed", "toilet", "potted plant")
 
 
 def main() -> None:
-    parser = house_options(__doc__, DRIVING_SEEDS)
+    parser = house_options(__doc__)
     parser.add_argument("--targets", nargs="+", default=TARGETS)
     options = parser.parse_args()
     arrivals = false_claims = collisions = 0

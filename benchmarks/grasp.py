@@ -134,7 +134,7 @@ def _stays_aloft(errand: Errand) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(1000, 1005))
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(2000, 2005))
     parser.add_argument("--objects", nargs="+", choices=WORDS, default=list(WORDS))
     options = parser.parse_args()
     lifted: Counter[str] = Counter()

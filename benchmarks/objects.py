@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks.episodes import DRIVING_SEEDS, house_options
+from benchmarks.episodes import house_options
 from benchmarks.explored import explored_house
 from benchmarks.object_scores import Score
 from memory.home import Memory
@@ -14,7 +14,7 @@ from robot.perception.standard import BEYOND_COCO
 
 
 def main():
-    options = house_options(__doc__, DRIVING_SEEDS).parse_args()
+    options = house_options(__doc__).parse_args()
     scores = {"COCO": Score(frozenset(COCO_LABELS)), "beyond COCO": Score(frozenset(BEYOND_COCO))}
     for seed in options.seeds:
         house = explored_house(seed, options.robot)

@@ -17,7 +17,7 @@ import numpy as np
 from assistant.settings import Settings
 from assistant.wiring import Errand
 from benchmarks import question_kinds as kinds
-from benchmarks.episodes import DRIVING_SEEDS
+from benchmarks.episodes import REPORTED_SEEDS
 from benchmarks.explored import explored_house
 
 
@@ -36,7 +36,7 @@ def questions_for(seed: int, truth: dict, each: int) -> list[tuple[str, kinds.Qu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("seeds", type=int, nargs="*", default=DRIVING_SEEDS)
+    parser.add_argument("seeds", type=int, nargs="*", default=REPORTED_SEEDS)
     parser.add_argument("--each", type=int, default=20)
     arguments = parser.parse_args()
     results = defaultdict(list)

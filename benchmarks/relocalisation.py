@@ -62,7 +62,7 @@ def kidnap(mapper, tour, random):
     return "lost" if noticed else "unnoticed"
 
 
-def main(sensors="laser", first=1000, houses=10, starts=20):
+def main(sensors="laser", first=2000, houses=10, starts=20):
     at_home, carried, elsewhere, tracking, previous = Counter(), Counter(), Counter(), [], None
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(int(first), int(first) + int(houses)):

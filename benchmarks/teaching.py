@@ -106,7 +106,7 @@ def run(seed: int, scratch: Path, detector: Detr, tally: Counter[str]) -> None:
 def main() -> None:
     tally: Counter[str] = Counter()
     detector = Detr()
-    for seed in [int(word) for word in sys.argv[1:]] or range(1000, 1010):
+    for seed in [int(word) for word in sys.argv[1:]] or range(2000, 2010):
         with tempfile.TemporaryDirectory() as scratch:
             run(seed, Path(scratch), detector, tally)
     for kind in ("taught by photos", "taught by camera", "absent, and said to be"):
