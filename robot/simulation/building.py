@@ -52,7 +52,7 @@ class Builder:
         # Assets are shared by the identity of their source, which is kept alive beside the name.
         self._meshes: dict[int, tuple[str, Part]] = {}
         self._textures: dict[int, tuple[str, Array]] = {}
-        self._materials = 0
+        self._materials: dict[tuple[Any, ...], str] = {}
 
     def add_item(self, item: Item, piece: Piece) -> None:
         body = self.spec.worldbody.add_body(
@@ -89,25 +89,33 @@ class Builder:
         glow: float = 0.08,
         shine: float = 0.25,
     ) -> Any:
-        self._materials += 1
-        material = self.spec.add_material(
-            name=f"material{self._materials}",
-            rgba=(*np.minimum(1, part.colour * (paint or 1)), 1),
-            emission=glow,
-            specular=shine,
-            shininess=0.3,
-        )
-        if part.texture is not None:
-            material.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = self._texture(part.texture)
+        colour = tuple(np.minimum(1, part.colour * (paint or 1)).tolist())
+        texture = None if part.texture is None else self._texture(part.texture)
         return body.add_geom(
             type=mujoco.mjtGeom.mjGEOM_MESH,
             meshname=self._mesh(part),
-            material=material.name,
+            material=self._material(colour, texture, glow, shine),
             group=group,
             contype=0,
             conaffinity=0,
             density=0,
         )
+
+    def _material(self, colour: tuple[float, ...], texture: str | None, glow: float, shine: float) -> str:
+        """Shared by equal looks, since MuJoCo draws at most 1,000."""
+        look = colour, texture, glow, shine
+        if look not in self._materials:
+            material = self.spec.add_material(
+                name=f"material{len(self._materials)}",
+                rgba=(*colour, 1),
+                emission=glow,
+                specular=shine,
+                shininess=0.3,
+            )
+            if texture is not None:
+                material.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = texture
+            self._materials[look] = material.name
+        return self._materials[look]
 
     def _mesh(self, part: Part) -> str:
         if id(part) not in self._meshes:

@@ -1,6 +1,7 @@
 """The fabric of a home as meshes: floors, walls, ceilings, skirting, door frames, windows and pictures."""
 
 from dataclasses import dataclass, field
+from itertools import cycle
 
 import numpy as np
 
@@ -66,7 +67,7 @@ def build_shell(home: Home) -> Shell:
     random = np.random.default_rng(home.style)
     wood, plaster = random.choice(textures.WOOD_COLOURS), textures.ceiling(random)
     paints = random.permutation(textures.WALL_COLOURS)
-    for room, paint in zip(home.rooms, paints, strict=False):
+    for room, paint in zip(home.rooms, cycle(paints)):
         fittings = home.fittings_of(room)
         trim = _Quads()
         for fitting in fittings:
