@@ -4,12 +4,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from assistant.reply import Listener
 from assistant.settings import Settings
 from benchmarks.fetch_stage import StagedErrand
 from robot.simulation.simulator import Simulator
+from skills.lettering import lettering, write
 
 TARGET = Path(__file__).parents[1] / "docs" / "images" / "fetch.gif"
 ORDER = "Bring me the cup."
@@ -64,9 +65,8 @@ class Film:
         self.frames.append(self._captioned(picture))
 
     def _captioned(self, picture: Image.Image) -> Image.Image:
-        pen = ImageDraw.Draw(picture)
-        pen.rectangle((0, SIZE[1] - BAR, *SIZE), fill=(25, 27, 32))
-        pen.text((8, SIZE[1] - BAR + 5), self._caption, font=ImageFont.load_default(14), fill="white")
+        ImageDraw.Draw(picture).rectangle((0, SIZE[1] - BAR, *SIZE), fill=(25, 27, 32))
+        write(picture, lettering(self._caption, 14), 6, SIZE[1] - BAR / 2, "white")
         return picture
 
 

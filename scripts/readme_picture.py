@@ -3,9 +3,10 @@
 import io
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from benchmarks.episodes import episode
+from skills.lettering import lettering, write
 
 ORDER = "go to the refrigerator"
 HEIGHT, MARGIN, CAPTION = 430, 10, 44
@@ -28,7 +29,7 @@ def main() -> None:
     left = MARGIN
     for panel, caption in zip(panels, (f"you> {ORDER}", "Its map and route", reply.text), strict=True):
         sheet.paste(panel, (left, CAPTION))
-        ImageDraw.Draw(sheet).text((left, CAPTION / 2), caption, "black", ImageFont.load_default(22), "lm")
+        write(sheet, lettering(caption, 22), left, CAPTION / 2, "black")
         left += panel.width + MARGIN
     sheet.save(Path(__file__).parents[1] / "docs" / "images" / "run.jpg", quality=88)
 

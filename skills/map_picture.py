@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from memory.known import KnownObject, Place
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, OCCUPIED, UNKNOWN, FloorMap
+from skills.lettering import lettering, write
 
 _SIDE = 1100  # pixels along the longer side
 _SMOOTHING = 2  # drawn this many times larger, then shrunk
@@ -115,9 +116,8 @@ class _Sheet:
 
     def label(self, point: Array, text: str, size: int, colour: tuple[int, int, int]) -> None:
         """Write beside the point, on the side where it covers the least of other labels."""
-        font = ImageFont.load_default(size * _SMOOTHING)
-        text = " ".join(text.split())[:30]
-        half = np.array([font.getlength(text), size * _SMOOTHING]) / 2 + 2 * _SMOOTHING
+        letters = lettering(" ".join(text.split())[:30], size * _SMOOTHING)
+        half = np.array(letters.size) / 2
         sides = np.array(
             [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, 1), (1, 1), (-1, -1), (0, -2), (0, 2)]
         )
@@ -128,22 +128,14 @@ class _Sheet:
             covered += (np.minimum(boxes[:, 1], high) - np.maximum(boxes[:, 0], low)).clip(0).prod(axis=1)
         best = covered.argmin()
         self._taken.append(boxes[best])
-        self._pen.text(
-            tuple(centres[best]), text, colour, font, "mm", stroke_width=2 * _SMOOTHING, stroke_fill="white"
-        )
+        write(self.image, letters, boxes[best, 0, 0], centres[best, 1], colour, halo=_SMOOTHING)
 
     def scale_bar(self) -> None:
         metres = 1 if self._per_metre > 40 * _SMOOTHING else 10
         left, bottom = 16 * _SMOOTHING, self.image.height - 16 * _SMOOTHING
         right = left + metres * self._per_metre
         self._pen.line([left, bottom, right, bottom], _WALL, 3 * _SMOOTHING)
-        self._pen.text(
-            (right + 6 * _SMOOTHING, bottom),
-            f"{metres} m",
-            _WALL,
-            ImageFont.load_default(14 * _SMOOTHING),
-            "lm",
-        )
+        write(self.image, lettering(f"{metres} m", 14 * _SMOOTHING), right + 4 * _SMOOTHING, bottom, _WALL)
 
     def _pixels(self, points: Array) -> list[float]:
         """x0, y0, x1, y1 and so on."""
