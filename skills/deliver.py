@@ -11,7 +11,7 @@ from memory.known import KnownObject
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose
 from robot.manipulation.failures import Hopeless, TryElsewhere
-from robot.planning.approach import distances_to
+from robot.mapping.outlines import distances_to
 from skills import wording
 from skills.context import Context
 from skills.destinations import Destination

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from memory.known import KnownObject
-from robot.errors import Cancelled, TaskFailed, TimedOut
+from robot.errors import Cancelled, TaskFailed
 from skills import wording
 from skills.bearings import find_bearings
 from skills.context import Context
 from skills.multi_search import MultiSearch
-from skills.outcome import Outcome, Status
+from skills.outcome import Outcome, Status, status_after
 
 
 def find(context: Context, targets: Sequence[str]) -> Outcome:
@@ -29,13 +29,7 @@ def find(context: Context, targets: Sequence[str]) -> Outcome:
             sentences, status = [*map(search.why_not, search.wanted), *sentences], "failed"
     except (TaskFailed, Cancelled) as error:
         sentences.append(str(error))
-        status = (
-            "cancelled"
-            if isinstance(error, Cancelled)
-            else "timed_out"
-            if isinstance(error, TimedOut)
-            else "failed"
-        )
+        status = status_after(error)
     pictures = [context.memory.objects.picture(known.id) for known in found]
     reply = " ".join([*(_found(context, known) for known in found), *sentences])
     return Outcome(reply, status, tuple(found), tuple(filter(None, pictures)))

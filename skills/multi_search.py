@@ -11,7 +11,8 @@ import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
-from robot.planning.approach import distances_to, in_front_of, standing_room
+from robot.mapping.outlines import distances_to
+from robot.planning.approach import in_front_of, standing_room
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable

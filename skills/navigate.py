@@ -19,6 +19,7 @@ from skills.bearings import find_bearings
 from skills.body import Body
 from skills.choices import which_one
 from skills.context import Context
+from skills.coordinates import POINT
 from skills.driving_map import refuse_if_kept_out
 from skills.outcome import Outcome
 from skills.search import Search
@@ -26,8 +27,6 @@ from skills.survey import CLOSE, QUICK, Survey
 from skills.travel import face, travel
 from skills.visits import NEAR_ENOUGH, stand_beside
 
-_NUMBER = r"\s*([-+]?\d{1,6}(?:\.\d*)?)\s*"
-_POINT = re.compile(rf"\(?{_NUMBER}[, ]{_NUMBER}\)?")
 _SPEAKER = {"me", "us", "here"}
 _ANY_ONE = re.compile(r"(an?|any|some)\b", re.IGNORECASE)
 _ONE_SPOT = 2.0  # matches this close together, like chairs at a table, need no "which one?"
@@ -35,7 +34,7 @@ _ONE_SPOT = 2.0  # matches this close together, like chairs at a table, need no 
 
 def navigate_to(context: Context, target: str) -> Outcome:
     find_bearings(context.require_body())
-    if numbers := _POINT.fullmatch(target):
+    if numbers := POINT.fullmatch(" ".join(target.split())):
         point = np.array(numbers.groups(), float)
         return _go_to_spot(context, f"({point[0]:.1f}, {point[1]:.1f})", point)
     if target.lower() in _SPEAKER:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from memory.known import KnownObject, Picture
+from robot.errors import Cancelled, TaskFailed, TimedOut
 
 Status = Literal["succeeded", "failed", "cancelled", "timed_out", "declined"]
 
@@ -23,3 +24,9 @@ class Outcome:
     objects: tuple[KnownObject, ...] = ()  # those that the reply is about
     pictures: tuple[Picture, ...] = ()
     choices: tuple[Choice, ...] = ()  # set when the reply asks which one was meant
+
+
+def status_after(error: Cancelled | TaskFailed) -> Status:
+    if isinstance(error, Cancelled):
+        return "cancelled"
+    return "timed_out" if isinstance(error, TimedOut) else "failed"

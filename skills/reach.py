@@ -12,7 +12,8 @@ from robot.geometry import Array, invert, transform
 from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.manipulation.kinematics import kinematics_of
 from robot.manipulation.picking import reach_at
-from robot.planning.approach import distances_to, in_front_of, standing_room
+from robot.mapping.outlines import distances_to
+from robot.planning.approach import in_front_of, standing_room
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from robot.planning.sight import in_line_of_sight

@@ -8,7 +8,8 @@ import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
-from robot.planning.approach import distances_to, in_front_of, point_in_line, pose_beside
+from robot.mapping.outlines import distances_to
+from robot.planning.approach import in_front_of, point_in_line, pose_beside
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from skills.body import Body

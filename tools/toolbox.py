@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from robot.errors import Cancelled, TaskFailed, TimedOut
+from robot.errors import Cancelled, TaskFailed
 from skills.context import Task
-from skills.outcome import Outcome
+from skills.outcome import Outcome, status_after
 from tools.intents import BodyUse, Intent, Status, Stop
 
 MAX_WAITING = 100
@@ -92,12 +92,8 @@ class Toolbox:
             request.doing = intent
             work = self._body_thread.submit(self._performer.perform, intent, request.task, with_body=True)
             return work.result()
-        except Cancelled as error:
-            return Outcome(str(error), "cancelled")
-        except TimedOut as error:
-            return Outcome(str(error), "timed_out")
-        except TaskFailed as error:
-            return Outcome(str(error), "failed")
+        except (Cancelled, TaskFailed) as error:
+            return Outcome(str(error), status_after(error))
         finally:
             request.doing = None
 

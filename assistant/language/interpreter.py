@@ -16,11 +16,11 @@ from assistant.language.spelling import english
 from assistant.language.steps import Act
 from assistant.language.stop import is_stop
 from robot.errors import BadInput
+from skills.coordinates import POINT
 from tools.intents import NavigateTo, Stop
 
 # Read before the sentence is cleaned, which would cut it at the comma and drop the signs.
-_NUMBER = r"(-?\d{1,4}(?:\.\d{1,6})?)"
-_TO_A_POINT = re.compile(rf"(?:go|drive|move|navigate) to \(?{_NUMBER}, {_NUMBER}\)?\.?", re.IGNORECASE)
+_TO_A_POINT = re.compile(rf"(?:go|drive|move|navigate) to {POINT.pattern}\.?", re.IGNORECASE)
 
 
 class Interpreter:
@@ -33,7 +33,7 @@ class Interpreter:
             sentence = clean(text)
         except BadInput as error:
             return Interpretation(reply=str(error), declined=True)
-        if point := _TO_A_POINT.fullmatch(" ".join(text.replace(",", ", ").split())):
+        if point := _TO_A_POINT.fullmatch(" ".join(text.split())):
             return Interpretation((NavigateTo(target=", ".join(point.groups())),))
         if focus.question and (given := answer(focus.question, sentence.text)) is not None:
             if isinstance(given, Question):

@@ -8,6 +8,7 @@ import numpy as np
 
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, FloorMap
+from robot.mapping.outlines import distances_to
 from robot.planning.costmap import Costmap
 from robot.planning.sight import in_line_of_sight
 
@@ -19,16 +20,6 @@ def standing_room(costmap: Costmap, travel: Array, stride: int = 1) -> tuple[Arr
     fits = np.isfinite(travel) & (costmap.clearance > costmap.radius + ELBOW_ROOM)
     cells = np.argwhere(fits[::stride, ::stride]) * stride
     return costmap.floor.centre_of(cells), travel[cells[:, 0], cells[:, 1]]
-
-
-def distances_to(outline: Array, points: Array) -> Array:
-    """From each point to a convex outline; 0 inside it."""
-    edges = np.roll(outline, -1, axis=0) - outline
-    offsets = points[:, None] - outline
-    along = np.clip((offsets * edges).sum(-1) / np.maximum((edges**2).sum(-1), 1e-12), 0, 1)
-    distances = np.linalg.norm(offsets - along[..., None] * edges, axis=-1).min(axis=1)
-    sides = edges[:, 0] * offsets[..., 1] - edges[:, 1] * offsets[..., 0]
-    return np.where((sides > 0).all(axis=1) | (sides < 0).all(axis=1), 0.0, distances)
 
 
 def facing(point: Array, target: Array) -> Pose:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
-from robot.planning.approach import distances_to, in_front_of, point_in_line, pose_beside
+from robot.mapping.outlines import distances_to
+from robot.planning.approach import in_front_of, point_in_line, pose_beside
 from robot.planning.astar import travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.frontiers import find_frontiers
