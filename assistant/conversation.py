@@ -2,9 +2,8 @@
 
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from pydantic import ValidationError
 
@@ -32,10 +31,9 @@ class Assistant:
         self._log = log
         self._interpreter = Interpreter()
         self._agent = open_agent(llm, settings)
-        self._lock = threading.Lock()  # over the two tables below, and never held while waiting
+        self._lock = threading.Lock()  # over the focus table, and never held while waiting
         self._focus: dict[str, Focus] = {}
-        self._requests: dict[str, set[Request]] = defaultdict(set)
-        self._stopped_at = 0.0
+        self._stopped_at: dict[str | None, float] = {}  # by user, and under None for everyone
 
     def handle(
         self,
@@ -48,10 +46,10 @@ class Assistant:
     ) -> Reply:
         """Carry out a request and wait for its end. Raises `BadInput` or `Unavailable` if a skill does."""
         if is_stop(text):
-            return self.stop()
+            return self.stop(user)
         if opens_with_stop(text):
-            self.stop()
-        with self._open(user, listener, tuple(photos)) as request:
+            self.stop(user)
+        with self._toolbox.request(user, listener.progress, tuple(photos)) as request:
             opened(request)
             if photos and not text.strip():
                 return Reply(
@@ -66,9 +64,10 @@ class Assistant:
         self._remember(exchange, reply)
         return reply
 
-    def stop(self) -> Reply:
-        self._stopped_at = time.time()
-        return Reply(self._toolbox.stop().reply, intents=(Stop(),))
+    def stop(self, user: str | None = None) -> Reply:
+        """End all motion. One user's stop spares other people's questions, and with no user all ends."""
+        self._stopped_at[user] = time.time()
+        return Reply(self._toolbox.stop(user).reply, intents=(Stop(),))
 
     def warm_up(self) -> None:
         """Load the models that later sentences may need. Call it in the background."""
@@ -78,7 +77,8 @@ class Assistant:
 
     def _answer(self, exchange: Exchange, listener: Listener) -> Reply:
         request, focus = exchange.request, exchange.focus
-        if focus.question and focus.question.asked_at < max(self._stopped_at, time.time() - QUESTION_SECONDS):
+        stopped_at = max(self._stopped_at.get(whose, 0.0) for whose in (request.user, None))
+        if focus.question and focus.question.asked_at < max(stopped_at, time.time() - QUESTION_SECONDS):
             focus.question = None
         reading = self._interpreter.interpret(exchange.said, focus, with_photo=bool(request.task.photos))
         focus.question = None
@@ -94,8 +94,7 @@ class Assistant:
         """End this person's tasks that "no, the hall", "don't go there" or "forget the cup" call off."""
         replaces = reading.corrects and any(intent.body_use is BodyUse.OWNS for intent in reading.intents)
         dropped = [Call(**intent.to_json()) for intent in reading.intents if isinstance(intent, Forget)]
-        with self._lock:
-            earlier = {other: other.doing for other in self._requests[request.user] - {request}}
+        earlier = {other: other.doing for other in self._toolbox.requests_of(request.user) - {request}}
         ended = [
             other
             for other, doing in earlier.items()
@@ -107,17 +106,6 @@ class Assistant:
         for other in ended:
             other.cancel()
         return bool(ended)
-
-    @contextmanager
-    def _open(self, user: str, listener: Listener, photos: tuple[bytes, ...]) -> Iterator[Request]:
-        with self._toolbox.request(user, listener.progress, photos) as request:
-            with self._lock:
-                self._requests[user].add(request)
-            try:
-                yield request
-            finally:
-                with self._lock:
-                    self._requests[user].discard(request)
 
     def _focus_of(self, user: str) -> Focus:
         if (focus := self._focus.get(user)) is None:

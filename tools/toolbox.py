@@ -36,6 +36,7 @@ class Request:
     user: str
     task: Task
     doing: Intent | None = None
+    may_move: bool = True  # False after someone else's stop, which leaves it free to answer
 
     def run(self, intent: Intent) -> Outcome:
         """Wait for the outcome. Raises only `BadInput` and `Unavailable`, which no retry would mend."""
@@ -80,11 +81,15 @@ class Toolbox:
         with self._changed:
             return self._queue[0] if self._queue else None
 
+    def requests_of(self, user: str) -> set[Request]:
+        with self._changed:
+            return {request for request in self._open if request.user == user}
+
     def run(self, request: Request, intent: Intent) -> Outcome:
         try:
             request.task.check()
             if isinstance(intent, Stop):
-                return self.stop(sparing=request)
+                return self.stop(request.user, sparing=request)
             if isinstance(intent, Status):
                 return self._status(intent, request)
             if not self._take_body(request, intent.body_use):
@@ -97,12 +102,17 @@ class Toolbox:
         finally:
             request.doing = None
 
-    def stop(self, sparing: Request | None = None) -> Outcome:
-        """Cancel the running task, the waiting ones, and requests that are still being thought about."""
+    def stop(self, user: str | None = None, sparing: Request | None = None) -> Outcome:
+        """Cancel the running task, the waiting ones, and all that this user, or else anyone, has asked.
+
+        Other people's requests are still answered, as far as that takes no motion.
+        """
         with self._changed:
             was_busy = any(request is not sparing for request in self._queue)
             for request in self._open - {sparing}:
-                self.cancel(request)
+                request.may_move = False
+                if user in (None, request.user) or request in self._queue:
+                    self.cancel(request)
         return Outcome("Stopped." if was_busy else "I am standing still.")
 
     def cancel(self, request: Request) -> None:
@@ -125,8 +135,10 @@ class Toolbox:
             owner = self.current()
             if owner is request:
                 return True
-            if owner is not None and use is BodyUse.IF_FREE:
+            if use is BodyUse.IF_FREE and (owner is not None or not request.may_move):
                 return False
+            if not request.may_move:
+                raise Cancelled("Stopped.")
             if len(self._queue) > MAX_WAITING:
                 raise TaskFailed(f"{MAX_WAITING} tasks are already waiting; try again later, or say stop.")
             self._queue.append(request)

@@ -61,11 +61,14 @@ class _Ticket:
     heard: Callable[[str], None]
     placed: asyncio.Event = field(default_factory=asyncio.Event)  # later messages cannot overtake it now
     request: Request | None = None
-    stopped: bool = False
+    stopped: bool = False  # by its sender
+    may_move: bool = True  # False after anyone's stop
     reported: bool = False
 
     def opened(self, request: Request) -> None:
         self.request = request
+        if not self.may_move:
+            request.may_move = False
         if self.stopped:
             request.cancel()
 
@@ -95,26 +98,27 @@ class Desk:
         """Take a message, or refuse it at once with `BadInput` or `Flooded`. The future never fails."""
         if message.says_stop:
             done: asyncio.Future[Reply] = asyncio.Future()
-            done.set_result(self.stop())
+            done.set_result(self._stop(message.user))
             return done
         if message.intent is None and opens_with_stop(message.text):
             # "stop and come here" stops even when the rest is refused
-            self.stop()
+            self._stop(message.user)
         self._check(message)
         ticket = _Ticket(message, listener, heard)
         earlier = next((other for other in reversed(self._open) if other.message.user == message.user), None)
         self._open[ticket] = asyncio.create_task(self._see_through(ticket, earlier))
         return self._open[ticket]
 
-    def stop(self, up_to: _Ticket | None = None) -> Reply:
-        """Stop the robot, and drop the messages that are still on their way to it."""
-        for ticket in takewhile(lambda ticket: ticket is not up_to, self._open):
-            ticket.stopped = True
-        return self._assistant.stop()
-
     def close(self) -> None:
-        self.stop()
+        self._stop(None)
         self._threads.shutdown(wait=False, cancel_futures=True)
+
+    def _stop(self, user: str | None, up_to: _Ticket | None = None) -> Reply:
+        """Stop the robot, and do to the messages on their way what the assistant does to those in hand."""
+        for ticket in takewhile(lambda ticket: ticket is not up_to, self._open):
+            ticket.may_move = False
+            ticket.stopped |= user in (None, ticket.message.user)
+        return self._assistant.stop(user)
 
     def _check(self, message: Message) -> None:
         if not self._quota.take(message.user):
@@ -156,7 +160,7 @@ class Desk:
             ticket.heard(words)
             message = replace(message, text=words)
             if message.says_stop:
-                return self.stop(up_to=ticket)
+                return self._stop(message.user, up_to=ticket)
         photos = tuple([await download() for download in message.photos])
         if earlier:
             await earlier.placed.wait()

@@ -133,6 +133,26 @@ def test_a_question_can_be_dropped(assistant, robot, between):
     assert not any("#" in done for done in robot.done)
 
 
+def test_someone_elses_stop_leaves_a_question_open(assistant, robot):
+    for user, text in (("ann", "go to the chair"), ("bob", "stop"), ("ann", "2")):
+        assistant.handle(text, user=user)
+    assert robot.done[-1] == "navigate to chair #2"
+
+
+@pytest.mark.parametrize(
+    ("stopper", "reply"), [("ann", "Stopped."), (None, "Stopped."), ("bob", "By the sink. Stopped.")]
+)
+def test_someone_elses_stop_spares_the_answer_but_not_the_motion(assistant, robot, stopper, reply):
+    def stopped_meanwhile(task):
+        assistant.stop(stopper)
+        task.check()
+        return Outcome("By the sink.")
+
+    robot.outcomes["where is the cup"] = stopped_meanwhile
+    answer = assistant.handle("where is the cup? then turn left", user="ann")
+    assert (answer.text, answer.status, robot.done) == (reply, "cancelled", ["where is the cup"])
+
+
 def test_a_question_expires(assistant, robot, monkeypatch):
     assistant.handle("the kitchen")
     later = time.time() + QUESTION_SECONDS + 1

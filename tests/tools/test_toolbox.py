@@ -86,6 +86,14 @@ def test_stop_cancels_the_task_and_empties_the_queue(performer, start):
     assert start(NavigateTo(target="bed")).result().status == "succeeded"
 
 
+def test_after_someone_elses_stop_a_request_looks_only_into_memory(performer, toolbox):
+    with toolbox.request("ann") as request:
+        toolbox.stop("bob")
+        assert request.run(Describe()).status == "succeeded"
+        assert request.run(NavigateTo(target="bed")).status == "cancelled"
+    assert performer.done == [("describe", False)]
+
+
 @pytest.mark.parametrize(("target", "status"), [("wall", "failed"), ("moon", "timed_out")])
 def test_a_skill_that_gives_up_becomes_an_outcome(start, target, status):
     assert start(NavigateTo(target=target)).result() == Outcome("No.", status)

@@ -50,6 +50,18 @@ def test_stop_drops_an_order_that_is_still_being_transcribed(desk, robot):
     assert robot.drives == []
 
 
+@pytest.mark.parametrize(("stopper", "status"), [("ann", "cancelled"), ("bob", "succeeded")])
+def test_only_its_senders_stop_drops_a_question_on_its_way(desk, stopper, status):
+    async def scenario():
+        ready = asyncio.Event()
+        answer = send(desk, voice=slow_note("where is the cup?", ready))
+        await send(desk, "stop", user=stopper)
+        ready.set()
+        return await answer
+
+    assert asyncio.run(scenario()).status == status
+
+
 def test_stop_drops_an_order_whose_thread_has_only_just_started(desk, errand, robot, monkeypatch):
     entered, stopped = threading.Event(), threading.Event()
     handle = errand.assistant.handle
