@@ -1,10 +1,13 @@
-"""Arrays as database values, the same on every machine and with no pickle."""
+"""Arrays and JSON as database values, the same on every machine and with no pickle."""
 
 import io
+import json
 import zlib
+from typing import Any
 
 import numpy as np
 
+from memory.store import Damaged
 from robot.geometry import Array
 
 
@@ -24,5 +27,15 @@ def pack_array(array: Array) -> bytes:
 
 
 def unpack_array(blob: bytes) -> Array:
-    array: Array = np.load(io.BytesIO(zlib.decompress(blob)), allow_pickle=False)
+    try:
+        array: Array = np.load(io.BytesIO(zlib.decompress(blob)), allow_pickle=False)
+    except zlib.error as error:
+        raise Damaged from error
     return array
+
+
+def unpack_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise Damaged from error

@@ -1,5 +1,7 @@
 """Copying a memory out, putting a copy back, and deleting it."""
 
+import os
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
@@ -7,11 +9,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from memory.picture_files import delete_pictures
-from memory.store import FILE_NAME, format_version, hold_folder
+from memory.store import FILE_NAME, Damaged, format_version, hold_folder
 from robot.errors import BadInput
 
 REPLACED_NAME = "replaced.sqlite"
 _SIDE_FILES = ("", "-wal", "-shm")
+_SCRATCH = ".errand-"
 
 
 def back_up(folder: Path, target: Path) -> None:
@@ -47,6 +50,8 @@ def delete(folder: Path) -> None:
         for database in [folder / FILE_NAME, *folder.glob(f"[0-9]*-{REPLACED_NAME}")]:
             for suffix in _SIDE_FILES:
                 Path(f"{database}{suffix}").unlink(missing_ok=True)
+        for copy in folder.glob(f"{_SCRATCH}*/{FILE_NAME}"):  # left by a restore that was killed
+            shutil.rmtree(copy.parent)
         delete_pictures(folder)
 
 
@@ -61,9 +66,9 @@ def _unused_name(folder: Path) -> Path:
 def _checked_copy(source: Path, beside: Path) -> Iterator[Path]:
     """A whole, sound copy, on the same disk as `beside` so that a rename puts it there in one step."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".errand-", dir=beside.parent) as scratch:
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=beside.parent) as scratch:
             copy = Path(scratch) / FILE_NAME
-            with closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)) as original:
+            with closing(_opened_to_read(source.resolve())) as original:
                 if not format_version(original, source):
                     raise BadInput(f"{source} is empty, and nothing was changed.")
                 # Unlike a copy of the pages, this leaves out what was deleted.
@@ -71,5 +76,13 @@ def _checked_copy(source: Path, beside: Path) -> Iterator[Path]:
             yield copy
     except OSError as error:
         raise BadInput(f"Cannot write in {beside.parent}: {error.strerror}.") from error
+    except Damaged as error:
+        raise BadInput(f"{source} is damaged, and nothing was changed.") from error
     except sqlite3.DatabaseError as error:
         raise BadInput(f"Cannot copy {source}, and nothing was changed: {error}.") from error
+
+
+def _opened_to_read(path: Path) -> sqlite3.Connection:
+    # A reader makes side files, which a read-only folder does not allow. No robot can be writing there.
+    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    return sqlite3.connect(f"{path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}", uri=True)

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from memory.arrays import unpack_json
 from memory.store import Store
 
 
@@ -12,7 +13,7 @@ class Notes:
 
     def get(self, name: str) -> Any:
         rows = self._store.query("SELECT value FROM notes WHERE name = ?", (name,))
-        return json.loads(rows[0]["value"]) if rows else None
+        return unpack_json(rows[0]["value"]) if rows else None
 
     def put(self, name: str, value: Any) -> None:
         with self._store.transaction() as db:

@@ -1,5 +1,7 @@
 """The SQLite file: opening it safely, its schema version, and transactions."""
 
+import os
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
@@ -10,11 +12,22 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from robot.errors import BadInput, ErrandError, Unavailable
+from robot.errors import BadInput, Unavailable
 
 FILE_NAME = "memory.sqlite"
 SCHEMA_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"ERND")
+SCHEMA = files("memory") / "schema"
+# Damage to a table's definition or to text has no error code of its own.
+_MISSHAPEN = re.compile(r"no such (table|column)|has no column|values were supplied|not decode|file format")
+
+
+class Damaged(BadInput):
+    def __init__(self, path: Path | None = None) -> None:
+        super().__init__(
+            f"The memory{f' {path}' if path else ''} is damaged and was left as it is; "
+            "run `errand memory restore`, or choose another folder with --memory."
+        )
 
 
 def hold_folder(folder: Path) -> ExitStack:
@@ -34,10 +47,13 @@ def hold_folder(folder: Path) -> ExitStack:
 
 def format_version(db: sqlite3.Connection, path: Path) -> int:
     """0 for an empty database. One that this Errand must not touch is refused."""
-    version, has_tables, owner = (
-        int(db.execute(f"PRAGMA {name}").fetchone()[0])
-        for name in ("user_version", "schema_version", "application_id")
+    version, owner = (
+        int(db.execute(f"PRAGMA {name}").fetchone()[0]) for name in ("user_version", "application_id")
     )
+    try:
+        has_tables = db.execute("SELECT 1 FROM sqlite_master").fetchone() is not None
+    except UnicodeDecodeError as error:  # SQLite's complaint quotes the damaged bytes
+        raise Damaged(path) from error
     if has_tables and owner != APPLICATION_ID:
         raise BadInput(f"{path} is not an Errand memory, and was left as it is.")
     if version > SCHEMA_VERSION:
@@ -45,6 +61,9 @@ def format_version(db: sqlite3.Connection, path: Path) -> int:
             f"{path} was written by a newer Errand (format {version}, and this one reads up to "
             f"{SCHEMA_VERSION}); upgrade Errand to open it."
         )
+    # Otherwise damage shows only when it is read, and by then the file may have been written to.
+    if has_tables != (version > 0) or db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        raise Damaged(path)
     return version
 
 
@@ -56,14 +75,11 @@ class Store:
         self.lock = threading.RLock()
         self.rollbacks = 0  # a cache over the tables is stale once this has changed
         self._depth = 0
-        self._owner = hold_folder(folder)
-        try:
-            with self._explained():
-                self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
-                self._prepare()
-        except ErrandError:
-            self._owner.close()
-            raise
+        with hold_folder(folder) as held, self._explained():
+            self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
+            held.callback(self._db.close)
+            self._prepare()
+            self._held = held.pop_all()
 
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[sqlite3.Row]:
         with self.lock, self._explained():
@@ -95,23 +111,36 @@ class Store:
 
     def close(self) -> None:
         with self.lock:
-            self._db.close()
-            self._owner.close()
+            self._held.close()
 
     def _prepare(self) -> None:
         self._db.row_factory = sqlite3.Row
+        # SQLite would open it for reading, and refuse only once there was work to lose.
+        if self.path.exists() and not os.access(self.path, os.W_OK):
+            raise self._read_only()
         version = format_version(self._db, self.path)
-        for setting in ("journal_mode=WAL", "synchronous=NORMAL", "foreign_keys=ON", "secure_delete=ON"):
+        for setting in ("journal_mode=WAL", "synchronous=NORMAL", "secure_delete=ON"):
             self._db.execute(f"PRAGMA {setting}")
-        for step in range(version + 1, SCHEMA_VERSION + 1):
-            self._migrate_to(step)
+        if version < SCHEMA_VERSION:
+            self._migrate_from(version)
+        # Only now: a step that rebuilds a table would delete every row that refers to it.
+        self._db.execute("PRAGMA foreign_keys=ON")
 
-    def _migrate_to(self, version: int) -> None:
-        """Run the scripts in `schema/v<version>`, which build on the version before."""
-        scripts = sorted((files("memory") / "schema" / f"v{version}").iterdir(), key=str)
-        body = "\n".join(script.read_text("utf-8") for script in scripts)
-        self._db.executescript(
-            f"BEGIN; {body}\nPRAGMA application_id={APPLICATION_ID}; PRAGMA user_version={version}; COMMIT;"
+    def _migrate_from(self, version: int) -> None:
+        """Run every later step or none, so that after a failure the older Errand still opens it."""
+        scripts = [
+            script.read_text("utf-8")
+            for step in range(version + 1, SCHEMA_VERSION + 1)
+            for script in sorted((SCHEMA / f"v{step}").iterdir(), key=str)
+            if script.name.endswith(".sql") and not script.name.startswith(".")
+        ]
+        marks = f"PRAGMA application_id={APPLICATION_ID}; PRAGMA user_version={SCHEMA_VERSION};"
+        self._db.executescript("\n".join(["BEGIN;", *scripts, marks, "COMMIT;"]))
+
+    def _read_only(self) -> BadInput:
+        return BadInput(
+            f"Cannot write to {self.path}: it or its folder is read-only, or it is not a file; "
+            "choose another folder with --memory."
         )
 
     @contextmanager
@@ -120,13 +149,16 @@ class Store:
             yield
         except sqlite3.DatabaseError as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                raise BadInput(
-                    f"The memory {self.path} is damaged and was left as it is; run `errand memory restore`, "
-                    "or choose another folder with --memory."
-                ) from error
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or _MISSHAPEN.search(str(error)):
+                raise Damaged(self.path) from error
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-                raise Unavailable(f"Cannot write to {self.path}: the disk is full or failing.") from error
+                raise Unavailable(
+                    f"Cannot write to {self.path}: the disk is full or failing. What was saved before is kept."
+                ) from error
             if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
-                raise BadInput(f"Cannot write to {self.path}: it is read-only or not a file.") from error
+                raise self._read_only() from error
+            if code == sqlite3.SQLITE_BUSY:
+                raise Unavailable(
+                    f"Another program has locked {self.path}; close it and try again."
+                ) from error
             raise
