@@ -13,6 +13,7 @@ from robot.errors import BadInput
 from robot.mapping.floor_map import FREE, FloorMap
 from robot.perception.rgbd import to_rgbd
 from robot.recordings.depth_scale import DepthScaleCheck
+from robot.recordings.fingerprint import Fingerprint, is_among
 from robot.recordings.recording import Recording
 from robot.sensors import Frame
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from robot.mapping.mapper import Mapper
 
 TRACKED_FRAMES_NOTE = "tracked frames"
+_FINGERPRINTS_NOTE = "imported recordings"
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Imported:
     scans: int = 0
     frames: int = 0
     remarks: list[str] = field(default_factory=list)
+    repeated: bool = False  # it was in memory already
 
 
 def import_map(memory: Memory, floor_map: FloorMap) -> Imported:
@@ -44,12 +47,17 @@ def import_recording(
     observer: Observer | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Imported:
+    earlier = memory.notes.get(_FINGERPRINTS_NOTE) or []
+    # Its pictures would count as fresh evidence, and turn the detector's mistakes into objects.
+    if is_among(recording, earlier):
+        return Imported(remarks=["To read this recording afresh, choose another --memory."], repeated=True)
     observer = observer or Observer(memory)
-    imported, check = Imported(), DepthScaleCheck(recording)
+    imported, check, fingerprint = Imported(), DepthScaleCheck(recording), Fingerprint()
     first, last = math.inf, -math.inf
     with memory.store.transaction():
         mapper = memory.maps.open_mapper(None)
         for observation in recording:
+            fingerprint.add(observation)
             if observation.frame is not None:
                 observation = replace(observation, frame=to_rgbd(observation.frame, recording.matcher))
                 check.see(observation)
@@ -67,6 +75,7 @@ def import_recording(
         mapper.finish()
         memory.maps.save(mapper)
         memory.places.update_rooms(mapper.floor_map(), memory.objects.all())
+        memory.notes.put(_FINGERPRINTS_NOTE, [*earlier, str(fingerprint)])
         if recording.base_from_tracked is not None:
             spans = memory.notes.get(TRACKED_FRAMES_NOTE) or []
             memory.notes.put(

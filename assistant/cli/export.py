@@ -20,7 +20,7 @@ def export(
     world: options.WorldOption = None,
     config: options.ConfigOption = None,
 ) -> None:
-    """Write the objects, rooms, trajectory, map or point cloud to a file."""
+    """Write a part of memory to a file."""
     from assistant.settings import load_settings
     from memory import exporting
     from memory.home import Memory

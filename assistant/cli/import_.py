@@ -34,7 +34,8 @@ def import_(
     ] = False,
     memory: options.MemoryOption = None,
     robot: Annotated[
-        str | None, typer.Option("--robot", metavar="NAME", help="Whose memory to fill: none (the default).")
+        str | None,
+        typer.Option("--robot", metavar="NAME", help="Whose memory to fill: none, or for a mask the usual."),
     ] = None,
     world: options.WorldOption = None,
     config: options.ConfigOption = None,
@@ -78,7 +79,7 @@ def import_(
         }
     for remark in imported.remarks:
         print(remark, file=sys.stderr)
-    print(json.dumps(result) if as_json else _summary(result))
+    print(json.dumps(result) if as_json else _summary(result, imported.repeated))
 
 
 def _import_mask(path: Path, folder: Path, as_json: bool) -> None:
@@ -134,15 +135,16 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
     yield tell
 
 
-def _summary(result: dict[str, Any]) -> str:
+def _summary(result: dict[str, Any], repeated: bool) -> str:
     def counted(count: int, noun: str) -> str:
         return f"{count:,} {noun}{'s' * (count != 1)}"
 
     read = " and ".join(counted(result[f"{noun}s"], noun) for noun in ("scan", "frame") if result[f"{noun}s"])
     labels = Counter(thing["label"] for thing in result["objects"]).most_common()
     listed = ", ".join(label if count == 1 else f"{label} ({count})" for label, count in labels)
+    done = "This recording is already in" if repeated else f"Imported {read or 'the map'} into"
     return (
-        f"Imported {read or 'the map'} into {result['memory']}.\n"
+        f"{done} {result['memory']}.\n"
         f"It knows {counted(result['rooms'], 'room')} and {counted(len(result['objects']), 'object')}"
         f"{f': {listed}' if listed else ''}."
     )

@@ -76,6 +76,25 @@ def test_a_failed_import_leaves_memory_as_it_was(memory, tmp_path):
     assert import_tum(memory, tmp_path / "good").frames == 12
 
 
+def test_a_recording_goes_in_once_whatever_it_is_called(memory, tmp_path):
+    import_tum(memory, write_tum(tmp_path / "first"))
+    before = contents(memory)
+    assert import_tum(memory, write_tum(tmp_path / "copy")).repeated
+    assert contents(memory) == before
+
+
+def test_a_longer_recording_that_starts_alike_is_new(tmp_path):
+    def imported(count):
+        (tmp_path / "run.clf").write_text(carmen_text(count)[:-300])
+        return errand("import", tmp_path / "run.clf", "--memory", tmp_path / "m")
+
+    imported(8)
+    assert "already in" in imported(8).stdout
+    longer = imported(12)
+    assert "Imported 11 scans" in longer.stdout
+    assert "Skipped 1 line" in longer.stderr
+
+
 def test_a_map_goes_in_and_its_rooms_come_out(tmp_path):
     write_map(flat(), tmp_path / "flat.yaml", tmp_path / "flat.pgm")
     assert "3 rooms" in errand("import", tmp_path / "flat.yaml", "--memory", tmp_path / "m").stdout
