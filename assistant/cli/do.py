@@ -8,7 +8,7 @@ from assistant.cli import options
 
 
 def do(
-    texts: Annotated[list[str], typer.Argument(metavar="TEXT...", help="One command each, in quotes.")],
+    texts: Annotated[list[str], typer.Argument(metavar="TEXT", help="One command each, in quotes.")],
     memory: options.MemoryOption = None,
     robot: options.RobotOption = None,
     world: options.WorldOption = None,

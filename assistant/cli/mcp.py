@@ -12,7 +12,7 @@ def mcp(
     truth: options.TruthOption = None,
     record: options.RecordOption = None,
 ) -> None:
-    """Offer the robot's tools to an MCP client, on standard input and output."""
+    """Offer the robot's tools to an MCP client, over stdio."""
     from assistant.channels.mcp import serve_stdio
     from assistant.settings import load_settings
 

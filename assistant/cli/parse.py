@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def parse(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="With --audio: recordings of speech.")
+        list[Path] | None, typer.Argument(metavar="FILE", help="With --audio: recordings of speech.")
     ] = None,
     audio: Annotated[
         bool, typer.Option("--audio", help="Read speech from the files, one line each.")

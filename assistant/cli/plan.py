@@ -18,13 +18,9 @@ MAX_METRES = 1e8
 def plan(
     map_file: Annotated[Path, typer.Argument(metavar="MAP.yaml", help="A map in map_server's format.")],
     start: Annotated[str, typer.Option("--from", metavar="X,Y", help="In metres, in the map's frame.")],
-    goal: Annotated[str, typer.Option("--to", metavar="X,Y")],
-    planner: Annotated[
-        str, typer.Option("--planner", metavar="NAME", help="astar (the default) or rrtstar.")
-    ] = "astar",
-    radius: Annotated[
-        float, typer.Option("--radius", metavar="M", help="The robot's; 0.2 by default.")
-    ] = 0.2,
+    goal: Annotated[str, typer.Option("--to", metavar="X,Y", help="Likewise.")],
+    planner: Annotated[str, typer.Option("--planner", metavar="NAME", help="astar or rrtstar.")] = "astar",
+    radius: Annotated[float, typer.Option("--radius", metavar="M", help="The robot's.")] = 0.2,
     no_smooth: Annotated[bool, typer.Option("--no-smooth", help="Give the route as it was found.")] = False,
     keep_out: Annotated[
         Path | None, typer.Option("--keep-out", metavar="MASK.yaml", help="A Nav2 keep-out mask.")
