@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from assistant.settings import Settings
+from assistant.settings import ROBOTS, Settings
 from assistant.speech.checks import voice_checks
 from memory.home import Memory
 from memory.store import FILE_NAME
 from robot.errors import BadInput, ErrandError, Unavailable
+from robot.extras import require_voice
 from robot.models import catalogue, hub, sentences
+from tools.plug_ins import plug_ins
 
 _PULL = "Not on this machine yet; run `errand models pull standard`."
 
@@ -34,14 +36,19 @@ def check_up(settings: Settings) -> Iterator[Finding]:
         from robot.drivers.webots.library import check_webots
 
         yield _finding("Webots", check_webots)
+    if settings.robot not in ROBOTS:
+        yield _finding("Robot", lambda: _plug_in_robot(settings.robot))
     yield _finding("Vision models", _vision_models, needed=settings.robot != "none")
     yield _finding("Sentence model", _sentence_model)
     yield _finding("Language model", lambda: _language_model(settings))
-    for check in voice_checks(settings.voice):
-        yield Finding(check.name, check.ok, False, check.detail)
+    yield from _voice(settings)
     for name in catalogue.OPTIONAL:
         problem = catalogue.problem_with(name)
         yield Finding(name, problem is None, False, problem or "ready")
+    for intent in plug_ins().skills:
+        yield Finding("Plug-in skill", True, False, intent.tool)
+    for problem in plug_ins().problems:
+        yield Finding("Plug-in skill", False, False, problem)
 
 
 def _finding(part: str, probe: Callable[[], str], *, needed: bool = True) -> Finding:
@@ -62,6 +69,21 @@ def _memory(settings: Settings) -> str:
         return f"{len(memory.objects.all())} objects and {len(memory.keyframes)} keyframes in {folder}"
     finally:
         memory.close()
+
+
+def _plug_in_robot(name: str) -> str:
+    from robot.drivers.plug_in import load_maker
+
+    load_maker(name)
+    return f"the plug-in {name} loads; it was not started"
+
+
+def _voice(settings: Settings) -> list[Finding]:
+    try:
+        require_voice()
+    except Unavailable as error:
+        return [Finding("Voice", False, False, str(error))]
+    return [Finding(check.name, check.ok, False, check.detail) for check in voice_checks(settings.voice)]
 
 
 def _vision_models() -> str:

@@ -8,17 +8,20 @@ from typing import Any, Literal
 
 from platformdirs import user_config_path, user_data_path
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from assistant.channels.settings import SlackSettings, TelegramSettings, WebSettings
 from assistant.llm.settings import AgentSettings
 from assistant.speech.settings import VoiceSettings
 from robot.drivers.ros2.settings import Ros2Settings
+from robot.entry_points import installed
 from robot.errors import BadInput
 from robot.textfiles import read_text
 
 MAX_CONFIG_BYTES = 2**20
 DEFAULT_WORLD = "apartment"
+ROBOTS = ("sim", "ros2", "webots", "none")
 
 
 class SimulatorSettings(BaseModel):
@@ -46,7 +49,7 @@ class Settings(BaseSettings):
     )
 
     memory: Path | None = None
-    robot: Literal["sim", "ros2", "webots", "none"] = "sim"
+    robot: str = "sim"  # one of ROBOTS, or a plug-in
     world: str | None = None  # None is the world that the memory was made in, or else the apartment
     llm: str = "offline"
     search: Literal["tour", "pomdp", "frontier", "coverage"] = "tour"
@@ -65,6 +68,17 @@ class Settings(BaseSettings):
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
 
+    @field_validator("robot")
+    @classmethod
+    def _installed(cls, robot: str) -> str:
+        if robot in ROBOTS:
+            return robot
+        names = [point.name.lower() for point in installed("errand.robots")]
+        if robot not in names or not re.fullmatch(r"[\w.-]+", robot):
+            choices = ", ".join(dict.fromkeys([*ROBOTS, *names]))
+            raise PydanticCustomError("robot", "it must be one of {choices}", {"choices": choices})
+        return robot
+
     @field_validator("world")
     @classmethod
     def _one_spelling(cls, world: str | None) -> str | None:
@@ -81,6 +95,8 @@ class Settings(BaseSettings):
             return self.memory.expanduser()
         if self.robot == "ros2":
             return user_data_path("errand") / self.ros2.folder_name
+        if self.robot not in ROBOTS:
+            return user_data_path("errand") / f"robot-{self.robot}"
         if self.robot != "sim" and self.world is None:
             return user_data_path("errand") / self.robot
         world = self.world or DEFAULT_WORLD

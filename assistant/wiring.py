@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import json
+import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
@@ -15,6 +17,7 @@ from robot.safety_exits import stop_on_signals
 from skills.context import Context, Task
 from skills.live import Live
 from tools.dispatch import Dispatcher
+from tools.plug_ins import plug_ins
 from tools.toolbox import Toolbox
 
 if TYPE_CHECKING:
@@ -37,7 +40,9 @@ class Errand:
         from memory.retrieval import Retriever
 
         _check_outputs(settings)
+        plug_ins()
         self.settings = settings
+        self._closed = False
         self.live = Live()
         self.simulator: Simulator | None = None  # once started; for tests and benchmarks
         with ExitStack() as undo:
@@ -51,8 +56,8 @@ class Errand:
                 self.memory, self.retriever, self.observer, Task(), self.live, search=settings.search
             )
             openers = {"sim": self._open_body, "ros2": self._open_ros2, "webots": self._open_webots}
-            open_body = openers.get(settings.robot)
-            if settings.robot == "ros2":
+            open_body = None if settings.robot == "none" else openers.get(settings.robot, self._open_plug_in)
+            if settings.robot not in ("sim", "webots", "none"):
                 stop_on_signals()
             self.toolbox = Toolbox(Dispatcher(context, open_body, self._write_truth))
             undo.pop_all()
@@ -64,10 +69,18 @@ class Errand:
         return Assistant(self.toolbox, self.memory.conversation, self.settings.llm, self.settings.agent)
 
     def close(self) -> None:
+        if self._closed:
+            return
+        self._closed = True
         try:
             self.toolbox.close()
         finally:
             self.memory.close()
+        holders = weakref.ref(self.observer), weakref.ref(self.retriever)
+        del self.observer, self.retriever
+        # The collector cannot see how large a model is, and so would leave one in a cycle for long.
+        if any(holder() for holder in holders):
+            gc.collect()
 
     def __enter__(self) -> Self:
         return self
@@ -132,6 +145,15 @@ class Errand:
 
         return Body(self._recorded(WebotsRobot()), self.memory, self.observer, self.live)
 
+    def _open_plug_in(self) -> Body:
+        from robot.drivers.plug_in import PlugInRobot
+        from skills.body import Body
+
+        with ExitStack() as undo:
+            robot = self._recorded(undo.enter_context(closing(PlugInRobot(self.settings.robot))))
+            undo.pop_all()  # from here on the body closes it, also if it fails to start
+        return Body(robot, self.memory, self.observer, self.live)
+
     def _recorded(self, robot: Robot) -> Robot:
         if not self.settings.record:
             return robot
@@ -191,7 +213,7 @@ def _check_outputs(settings: Settings) -> None:
     """Refuse now what would fail only after a long run."""
     if settings.truth and settings.robot != "sim":
         raise BadInput("--truth needs the simulator; leave it out, or use --robot sim.")
-    if settings.world and settings.robot in ("ros2", "webots"):
+    if settings.world and settings.robot not in ("sim", "none"):
         raise BadInput(f"--world is for the simulator; leave it out with --robot {settings.robot}.")
     if settings.record and settings.robot == "none":
         raise BadInput("--record needs a robot; leave it out, or use --robot sim.")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from robot.errors import ErrandError
+from robot.errors import Cancelled, ErrandError
 from skills.context import Context, Task, running_task
 from skills.outcome import Outcome
 from tools import intents
@@ -55,13 +55,15 @@ class Dispatcher:
         open_body: Callable[[], Body] | None = None,
         before_close: Callable[[], None] = lambda: None,
     ) -> None:
-        self._context = context
+        self._context: Context | None = context
         self._open_body = open_body
         self._before_close = before_close
         self._body: Body | None = None
 
     def perform(self, intent: intents.Intent, task: Task, *, with_body: bool) -> Outcome:
         task.check()
+        if self._context is None:
+            raise Cancelled("Errand is closing.")
         running_task.set(task)
         skill = skill_for(type(intent))
         arguments = intent.model_dump().values()
@@ -72,6 +74,7 @@ class Dispatcher:
             return skill(replace(context, body=body), *arguments)
 
     def prepare(self) -> None:
+        assert self._context is not None
         try:
             if self._started_body():
                 self._context.observer.warm_up()
@@ -80,12 +83,18 @@ class Dispatcher:
 
     def close(self) -> None:
         with ExitStack() as stack:
+            stack.callback(self._let_go)
             if self._body:
                 stack.callback(self._body.close)
             self._before_close()
 
+    def _let_go(self) -> None:
+        """Channels may keep the toolbox, and must not keep the models with it."""
+        self._context = self._body = self._open_body = None
+        self._before_close = lambda: None
+
     def _started_body(self) -> Body | None:
-        if self._body is None and self._open_body is not None:
+        if self._context and self._body is None and self._open_body is not None:
             self._body = self._open_body()
             self._context.live.problem = None
         return self._body

@@ -13,7 +13,9 @@ from typing import Protocol
 from robot.errors import Cancelled, TaskFailed
 from skills.context import Task
 from skills.outcome import Outcome, status_after
+from tools.handle import carry_out
 from tools.intents import BodyUse, Intent, Status, Stop
+from tools.plug_ins import PlugInIntent
 
 MAX_WAITING = 100
 
@@ -86,6 +88,7 @@ class Toolbox:
             return {request for request in self._open if request.user == user}
 
     def run(self, request: Request, intent: Intent) -> Outcome:
+        outer = request.doing  # the plug-in skill that this is a step of
         try:
             request.task.check()
             if isinstance(intent, Stop):
@@ -95,12 +98,14 @@ class Toolbox:
             if not self._take_body(request, intent.body_use):
                 return self._performer.perform(intent, request.task, with_body=False)
             request.doing = intent
+            if isinstance(intent, PlugInIntent):
+                return carry_out(intent, request)
             work = self._body_thread.submit(self._performer.perform, intent, request.task, with_body=True)
             return work.result()
         except (Cancelled, TaskFailed) as error:
             return Outcome(str(error), status_after(error))
         finally:
-            request.doing = None
+            request.doing = outer
 
     def stop(self, user: str | None = None, sparing: Request | None = None) -> Outcome:
         """Cancel the running task, the waiting ones, and all that this user, or else anyone, has asked.

@@ -52,15 +52,17 @@ def pull(
 def _pull_standard(source: Path | None, config: Path | None) -> None:
     from assistant.settings import load_settings
     from assistant.speech import model as speech
+    from robot.extras import has_voice
     from robot.models import conversion, pulling, sentences
     from robot.perception import standard
 
     voice = load_settings(config).voice
     if source is not None:
         wanted = {recipe.model: recipe.files for recipe in standard.RECIPES}
-        for repository, files in (
-            wanted | {sentences.MODEL: sentences.FILES, voice.model: speech.HUB_FILES}
-        ).items():
+        wanted[sentences.MODEL] = sentences.FILES
+        if has_voice():
+            wanted[voice.model] = speech.HUB_FILES
+        for repository, files in wanted.items():
             pulling.import_hub_model(repository, files, source)
     if not conversion.log.isEnabledFor(logging.INFO):
         conversion.log.addHandler(logging.StreamHandler(sys.stderr))
@@ -71,4 +73,5 @@ def _pull_standard(source: Path | None, config: Path | None) -> None:
     except Unavailable:
         pulling.discard_damaged(sentences.MODEL, sentences.FILES)
         sentences.sentence_encoder()
-    speech.prepare(voice)
+    if has_voice():
+        speech.prepare(voice)

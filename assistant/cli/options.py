@@ -11,7 +11,9 @@ MemoryOption = Annotated[
 ]
 RobotOption = Annotated[
     str | None,
-    Option("--robot", metavar="NAME", help="sim (the default), ros2, webots, or none for memory alone."),
+    Option(
+        "--robot", metavar="NAME", help="sim (the default), ros2, webots, a plug-in, or none (memory only)."
+    ),
 ]
 WorldOption = Annotated[
     str | None, Option("--world", metavar="NAME", help="apartment, house:SEED, or an MJCF or SDF file.")

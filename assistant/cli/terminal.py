@@ -13,6 +13,7 @@ from assistant.cli.printing import print_progress, print_reply, printable
 from assistant.language.stop import is_stop
 from assistant.reply import Listener
 from robot.errors import ErrandError, Unavailable
+from robot.extras import require_voice
 from robot.textfiles import text_stream
 
 if TYPE_CHECKING:
@@ -57,8 +58,6 @@ class TerminalChat:
                     self._voice.push_to_talk()
 
     def _listen(self, stack: ExitStack) -> None:
-        from assistant.speech.loop import VoiceLoop
-
         def heard(text: str) -> None:
             print_progress(f'Heard: "{text}"')
             self._submit(text)
@@ -67,6 +66,9 @@ class TerminalChat:
         speech_log.setLevel(logging.INFO)
         speech_log.addHandler(_ProgressHandler())
         try:
+            require_voice()
+            from assistant.speech.loop import VoiceLoop
+
             self._voice = stack.enter_context(VoiceLoop(self._errand.settings.voice, heard))
         except Unavailable as error:
             print(f"{error} Going on in text.", file=sys.stderr)

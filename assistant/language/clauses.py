@@ -7,6 +7,7 @@ from assistant.language import vocabulary as words
 from assistant.language.courtesy import bare, without_asides
 from assistant.language.quantities import spoken_number
 from assistant.language.stop import is_stop
+from tools.plug_ins import opens_a_phrase
 
 _LINK = re.compile(
     r"(?P<correction>(?:no wait|no(?= (?:[,.]|no|wait|sorry|i|the|my|a|to|not|go|bring|find|turn|left"
@@ -114,7 +115,7 @@ def opens_a_clause(text: str) -> bool:
 
 def _continues(previous: Clause, link: str, body: str) -> bool:
     """Whether this is more of the last clause's list or phrase."""
-    if link not in ("and", "comma", "then", "end") or opens_a_clause(body):
+    if link not in ("and", "comma", "then", "end") or opens_a_clause(body) or opens_a_phrase(body):
         return False
     if (previous.negated and link != "and") or not previous.text:
         return False

@@ -35,7 +35,10 @@ class Call(BaseModel):
         named = [
             self.args.get(name) for name in ("target", "object", "destination", "source", "room", "name")
         ]
-        return [*self.args.get("targets", []), *(phrase for phrase in named if phrase)]
+        targets = self.args.get("targets")
+        # A plug-in skill may have arguments of these names and other types.
+        given = [*targets, *named] if isinstance(targets, list) else [targets, *named]
+        return [phrase for phrase in given if phrase and isinstance(phrase, str)]
 
     def covers(self, other: "Call") -> bool:
         """Whether to forbid this call is to forbid the other."""
@@ -86,4 +89,4 @@ class Focus(BaseModel):
         if call.tool not in ("put_down", "name_place", "explore") and not is_room(phrases[0]):
             if self.things and self.things[-1] not in phrases:
                 self.earlier_thing = self.things[-1]
-            self.things = list(call.args.get("targets", phrases[:1]))
+            self.things = phrases if call.tool == "find" else phrases[:1]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from assistant.language import vocabulary as words
 from assistant.language.meanings import Meaning, meanings
 from assistant.language.phrases import head, is_place, is_room
+from assistant.language.plug_in_phrases import read_plug_in
 from assistant.language.rules import asking, carrying, limits, moving, remarks, searching, teaching, zones
 from assistant.language.rules.rulebook import Reading
 from assistant.language.steps import ABILITIES, Act, Chat, Refusal, Step, act, cannot
@@ -38,6 +39,8 @@ def read_by_rule(clause: str) -> Reading:
         return None
     if is_stop(clause):
         return [act("stop")]
+    if added := read_plug_in(clause):
+        return added
     if meaning := meanings().exactly(clause):
         return _steps_for(meaning, clause)
     if indirect := asking.INDIRECT.match(clause):

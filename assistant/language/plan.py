@@ -5,6 +5,7 @@ import re
 from assistant.language import vocabulary as words
 from assistant.language.focus import UNKNOWN_PLACE, UNKNOWN_THING, Call, Focus
 from assistant.language.phrases import PRONOUNS, core, head, is_room
+from assistant.language.plug_in_phrases import is_plug_in
 from assistant.language.steps import Act, Remark
 
 _PICKING = ("take", "pick_up")
@@ -26,6 +27,9 @@ class Plan:
     def add(self, step: Act) -> None:
         self.sure &= step.sure
         args = dict(step.args)
+        if is_plug_in(step.tool):  # whose arguments only share their names with those below
+            self._append(step.tool, args)
+            return
         for name in ("destination", "source", "room"):
             if name in args:
                 if name == "destination" and "source" in args:  # "from one desk to the other"

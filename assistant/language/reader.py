@@ -15,6 +15,7 @@ from assistant.language.interpretation import MAX_STEPS, Interpretation, checked
 from assistant.language.meanings import meanings
 from assistant.language.phrases import core
 from assistant.language.plan import Plan
+from assistant.language.plug_in_phrases import read_plug_in
 from assistant.language.rules import zones
 from assistant.language.steps import ABILITIES, FOR_ONE_TRIP, OWN_ROUTE, Act, Chat, Refusal, Remark, Step, act
 from assistant.language.stop import is_stop
@@ -39,6 +40,9 @@ class Reader:
         plain = " ".join(word for word in self._sentence.text.split() if word not in ",.")
         if self._focus.last and _AGAIN.fullmatch(plain.removesuffix(" please")):
             return checked([self._focus.last], self._sentence)
+        if added := read_plug_in(self._sentence.text, whole_sentence=True):
+            self._readings.append(added)
+            return self._conclude(plain)
         if "," not in self._sentence.text.strip(", ")[8:] and (steps := zones.sentences.read(plain)):
             self._readings.append(steps)
             return self._conclude(plain)

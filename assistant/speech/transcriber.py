@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from assistant.speech.settings import VoiceSettings
+from robot.extras import require_voice
 
 if TYPE_CHECKING:
     from assistant.speech.sound import Sound
@@ -21,6 +22,7 @@ class Transcriber:
 
     def transcribe_file(self, source: Path | bytes) -> str:
         """The words in a recording, or "" when it holds no speech."""
+        require_voice()
         from assistant.speech.recordings import read_recording
 
         return self.transcribe(read_recording(source))

@@ -16,8 +16,10 @@ from robot.errors import Unavailable
 from robot.models.hub import model_file, model_folder
 
 log = logging.getLogger(__name__)
+# Our package is imported first, since the parent's path may lead to a user's own robot.py.
 CHILD = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "import json, sys; sys.path[:], path = [sys.argv.pop(1)], json.loads(sys.argv[1]); "
+    "import robot; sys.path[:] = path; "
     "from robot.models.conversion import export; export(*sys.argv[2:])"
 )
 
@@ -65,8 +67,19 @@ def _convert(recipe: Recipe) -> None:
     source = _downloaded(recipe)
     log.info("Converting %s for this machine; this happens once.", recipe.model)
     partial = recipe.path.with_suffix(".partial")
+    root = Path(__file__).parents[2]
     # -P: a user's own robot.py in the working folder must not be taken for ours.
-    command = [sys.executable, "-P", "-c", CHILD, json.dumps(sys.path), recipe.exporter, source, partial]
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        CHILD,
+        root,
+        json.dumps(sys.path),
+        recipe.exporter,
+        source,
+        partial,
+    ]
     environment = os.environ | {"HF_HUB_OFFLINE": "1", "CUDA_VISIBLE_DEVICES": ""}
     try:
         child = subprocess.run(
