@@ -103,7 +103,7 @@ def test_a_wrong_app_token_is_named(slack, desk):
 
 
 def test_the_manifest_in_the_docs_asks_for_what_the_bot_uses():
-    page = (Path(__file__).parents[3] / "docs" / "slack.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "channels.md").read_text("utf-8")
     manifest = yaml.safe_load(page.split("```yaml")[1].split("```")[0])
     assert manifest["settings"]["socket_mode_enabled"]
     assert {"app_mention", "message.im"} <= set(manifest["settings"]["event_subscriptions"]["bot_events"])
