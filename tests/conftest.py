@@ -57,9 +57,18 @@ def apart_from_the_users_own_errand(tmp_path_factory):
         yield
 
 
+@pytest.fixture
+def site(tmp_path):
+    """A folder on Python's path, to install plug-ins in."""
+    from tests.support.plug_ins import own_site
+
+    with own_site(tmp_path / "site") as folder:
+        yield folder
+
+
 @pytest.fixture(autouse=True)
 def free_the_models(request):
-    """A closed Errand's models hang in cycles, and their size is hidden from the collector."""
+    """Models that a test loads itself may hang in cycles, and their size is hidden from the collector."""
     yield
     if request.node.get_closest_marker("slow"):
         gc.collect()
