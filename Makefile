@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run web test check-rest lint test-ros quick setup
+.PHONY: run web test check-rest lint test-ros quick setup setup-dev
 
 run: setup
 	@$(BIN)/errand $(ARGS)
@@ -14,7 +14,7 @@ web: setup
 LIVE := tests/assistant/speech/test_loop.py
 PARTS := skills robot assistant
 
-test: setup
+test: setup-dev
 	@$(MAKE) --no-print-directory -j2 $(PARTS:%=check-%) check-rest lint
 	$(BIN)/pytest $(LIVE) $(ARGS)
 
@@ -30,12 +30,15 @@ lint:
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-ros: setup
+test-ros: setup-dev
 	@$(BIN)/python scripts/set_up_ros.py
 	scripts/with_ros.sh $(BIN)/pytest -m ros --ros tests/robot $(ARGS)
 
-quick: setup
+quick: setup-dev
 	$(BIN)/pytest -m "not slow" $(ARGS)
 
 setup:
 	@$(PYTHON) scripts/set_up.py
+
+setup-dev:
+	@$(PYTHON) scripts/set_up.py --dev

@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -19,7 +20,8 @@ PYTHON = VENV / "bin" / "python"
 
 DRAWING_PACKAGES = ["libegl1", "libgl1", "libegl-mesa0", "libgl1-mesa-dri"]
 VOICE_PACKAGES = ["libportaudio2", "espeak-ng"]
-TORCH = ["torch>=2.9,<2.15", "torchvision>=0.24,<0.30"]
+# Enough for every command and channel. The tests also need what is heavy, or under the AGPL.
+FOR_USERS, FOR_TESTS = "voice,telegram,slack", "dev"
 
 
 class SetUpFailed(Exception):
@@ -90,27 +92,38 @@ def wants_cpu_torch() -> bool:
     return not any(option in configured for option in ("index-url", "find-links", "no-index"))
 
 
-def install_python_packages(python: str) -> None:
-    if not (VENV / "bin" / "pip").exists():
+def disown_unfinished_packages() -> None:
+    """pip takes a package that it was killed in the middle of for a whole one. It writes INSTALLER last."""
+    for metadata in VENV.glob("lib/python3*/site-packages/*.dist-info"):
+        if not (metadata / "INSTALLER").exists():
+            shutil.rmtree(metadata)
+
+
+def install_python_packages(python: str, extras: str) -> None:
+    disown_unfinished_packages()
+    if not all((VENV / "bin" / name).exists() for name in ("pip", "activate")):
         run("Making .venv", python, "-m", "venv", VENV)
     pip = (PYTHON, "-m", "pip", "install")
     if wants_cpu_torch():
         say("==> Installing the CPU build of torch")
         uv = (PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, "--torch-backend", "cpu")
-        if not (succeeds(*pip, "uv") and succeeds(*uv, *TORCH)):
+        torch = re.findall(r'"(torch(?:vision)?[<>=][^"]*)"', (ROOT / "pyproject.toml").read_text("utf-8"))
+        if not (succeeds(*pip, "uv") and succeeds(*uv, *torch)):
             say("The CPU build could not be had, so the usual, larger one is used.")
-    run("Installing Errand and its libraries", *pip, "--editable", ".[dev]")
+    run("Installing Errand and its libraries", *pip, "--editable", f".[{extras}]")
 
 
 def main() -> None:
     python = find_python()
     install_system_packages(python)
     stamp = VENV / "errand-installed"
-    wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    if not (PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted):
-        install_python_packages(python)
+    project = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    extras = FOR_TESTS if "--dev" in sys.argv[1:] else FOR_USERS
+    enough = f"{project} {extras}", f"{project} {FOR_TESTS}"
+    if not (PYTHON.exists() and stamp.exists() and stamp.read_text() in enough):
+        install_python_packages(python, extras)
         run("Compiling the inner loops", PYTHON, "-m", "robot.warm_up")
-        stamp.write_text(wanted)
+        stamp.write_text(enough[0])
     # These two keep their own caches, and return at once when all is there.
     run("Checking the furniture", PYTHON, "-m", "robot.simulation.furniture")
     run("Checking the models", VENV / "bin" / "errand", "models", "pull", "standard")

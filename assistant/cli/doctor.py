@@ -40,5 +40,5 @@ def doctor(
             print(json.dumps(vars(finding)), flush=True)
         else:
             mark = "ok" if finding.works else "BROKEN" if finding.needed else "off"
-            print(f"{mark:<7}{finding.part:<16}{finding.detail}", flush=True)
+            print(f"{mark:<7}{finding.part:<17} {finding.detail}", flush=True)
     raise typer.Exit(0 if healthy else 1)
