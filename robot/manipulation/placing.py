@@ -36,9 +36,9 @@ def free_spots(points: Array, load: Box) -> Array:
     """Points, (n, 3), around which enough level surface was seen to hold the load."""
     size = round(2 * FARTHEST / CELL) + 1
     cells = tuple(((points[:, :2] + FARTHEST) / CELL).astype(int).T)
-    high, low = np.full((size, size), -9, np.float32), np.full((size, size), 9, np.float32)
+    high = np.full((size, size), -9, np.float32)
     np.maximum.at(high, cells, points[:, 2].astype(np.float32))
-    np.minimum.at(low, cells, points[:, 2].astype(np.float32))
+    low = np.where(high > -9, high, np.float32(9))  # only the top counts: the floor shows beneath a table
     seen = cv2.morphologyEx((high > -9).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
     cells_across = 2 * math.ceil((load.half[:2].max() + ELBOW_ROOM) / CELL) + 1
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (cells_across, cells_across))

@@ -94,6 +94,14 @@ def test_a_load_is_put_clear_of_edges_and_other_things(arm):
     assert placing.back[-1] == pytest.approx(arm.stowed)
 
 
+def test_the_floor_that_shows_beneath_a_table_takes_no_room_from_its_top():
+    load = Box.upright((0, 0, 0), (0.04, 0.04, 0.05))
+    floor = Box.upright((0.5, 0, 0), (0.35, 0.6, 0)).lattice(0.01)
+    spots = free_spots(np.vstack([TABLE, floor]), load)
+    assert np.array_equal(spots[spots[:, 2] > 0], free_spots(TABLE, load))
+    assert (spots[:, 2] == 0).any()
+
+
 def test_an_open_bin_has_a_mouth_and_a_shut_one_has_none():
     floor, tag = TABLE - (0, 0, TOP), np.array([0.42, 0, 0.15])
     walls = ring(0.13, 0.3, foot=0)
