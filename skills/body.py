@@ -45,7 +45,8 @@ class Body(Motion):
     ) -> None:
         super().__init__(robot, memory, live, on_save, outside_map)
         self.task, self.navigator = Task(), navigator
-        self.sent_from: Pose | None = None  # where the last task that went anywhere began
+        self.asked_from: Pose | None = None  # where this task began, however many steps it has
+        self.sent_from: Pose | None = None  # the same for the last task that went anywhere
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
         self._observer = observer
         self._backlog = Backlog(observer.observe) if robot.spec.real_time else None
@@ -53,13 +54,14 @@ class Body(Motion):
     @contextmanager
     def working_on(self, task: Task) -> Iterator[None]:
         """However the work ends, the robot is left standing and what it learned is saved."""
-        self.task, self.looks = task, []
         self._sense(camera=False)
-        start = None if self.lost else self.pose
+        if task is not self.task or self.asked_from is None:
+            self.asked_from = None if self.lost else self.pose
+        self.task, self.looks = task, []
         self._robot.obey(task.cancelled)
         task.on_cancel = self._robot.stop
         with ExitStack() as at_the_end:
-            at_the_end.callback(self._wrap_up, start)  # even if the link is too broken to halt
+            at_the_end.callback(self._wrap_up)  # even if the link is too broken to halt
             at_the_end.callback(self.halt)
             self.mind_the_arm()
             yield
@@ -128,13 +130,13 @@ class Body(Motion):
         if self._backlog is not None:
             self._backlog.close()
 
-    def _wrap_up(self, start: Pose | None) -> None:
+    def _wrap_up(self) -> None:
         self.live.route = None
         self.task.on_cancel = lambda: None
         if self._backlog is not None:
             self._backlog.finish()
-        if start is not None and start.distance_to(self.pose.xy) > 0.5:
-            self.sent_from = start
+        if self.asked_from is not None and self.asked_from.distance_to(self.pose.xy) > 0.5:
+            self.sent_from = self.asked_from
         if self.looks:
             self.update_rooms()
         else:

@@ -9,10 +9,11 @@ import numpy as np
 from memory import relations
 from memory.known import KnownObject
 from robot.errors import TaskFailed
-from robot.geometry import Array, Pose
+from robot.geometry import Array
 from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.mapping.outlines import distances_to
 from skills import wording
+from skills.body import Body
 from skills.context import Context
 from skills.destinations import Destination
 from skills.fetch_search import find_one
@@ -28,28 +29,33 @@ _TABLES = ("dining table", "coffee table")
 _TURNS = np.radians([0, 70, -70, 140, -140, 180])
 
 
-def deliver(context: Context, destination: Destination, asked_from: Pose) -> str:
+def deliver(context: Context, destination: Destination) -> str:
     """Returns where the load now is, in words. If it raises anything but `Dropped`, it is still held."""
     body = context.require_body()
     try:
         match destination.kind:
             case "user":
-                # Ending on the very spot lets a second errand find the user too.
-                if body.pose.distance_to(asked_from.xy) > 0.15:
-                    go_to_point(body, "where you asked", asked_from.xy, within=0.6)
-                return _put_nearby(context, asked_from.xy)
-            case "floor":
-                return _put_nearby(context, body.pose.xy, tables=False)
+                return _put_nearby(context, _return_to_the_user(body))
+            case "here" | "floor":
+                return _put_nearby(context, body.pose.xy, tables=destination.kind == "here")
             case "place":
                 arrival = navigate_to(context, destination.phrase)
                 if arrival.status != "succeeded":
                     raise TaskFailed(arrival.reply)
-                return (
-                    f"{_put_nearby(context, body.pose.xy)} {arrival.reply.removeprefix('I am ').rstrip('.')}"
-                )
+                place = arrival.reply.removeprefix("I am ").rstrip(".")
+                return f"{_put_nearby(context, body.pose.xy)} {place}"
         return _put_by(context, destination, find_one(context, destination.phrase))
     except (TryElsewhere, Hopeless) as error:
         raise TaskFailed(f"I cannot put {the_load(context.memory)} down there: {error}.") from error
+
+
+def _return_to_the_user(body: Body) -> Array:
+    """Ending on the very spot lets a second errand find the user too."""
+    spot = (body.asked_from or body.pose).xy
+    if body.pose.distance_to(spot) > 0.15:
+        go_to_point(body, "where you asked", spot, within=0.6)
+    body.sent_from = None
+    return spot
 
 
 def _put_nearby(context: Context, point: Array, *, tables: bool = True) -> str:
@@ -100,9 +106,9 @@ def _put_by(context: Context, destination: Destination, known: KnownObject) -> s
 
     tried: list[Array] = []
     problems = []
+    outline = _shrunk(known) if onto else _grown(known, 0.0 if destination.kind == "into" else 0.3)
     for _ in range(TRIES):
         try:
-            outline = _shrunk(known) if onto else _grown(known, 0.0 if destination.kind == "into" else 0.3)
             draw_up_to(body, known, outline, min(known.top, 0.9), tried)
             tried.append(body.pose.xy)
             centre_on(body, _nearest_part(known, body.pose.xy))

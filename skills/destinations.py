@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from memory.phrases import name_key, read_thing
-from memory.places import room_kind
+from memory.retrieval import Recalled
+from memory.room_kinds import room_kind
 from robot.errors import TaskFailed
 from skills import wording
 from skills.context import Context
@@ -14,22 +15,28 @@ from skills.grasp import LIVING
 _SPEAKER = {"me", "us", "here"}
 _FLOOR = re.compile(r"(?:the )?(?:floor|ground|carpet|rug)")
 _BIN = re.compile(r"(?:(?:the|its|their|a) )?(?:(?:own|right|correct|proper) )?(bin|box|basket)")
-_BESIDE = re.compile(r"(?:next to|close to|near|beside|by) (.+)")
+_BESIDE = re.compile(r"(?:next to|close to|near|beside|by) (.+)", re.IGNORECASE)
 _AWKWARD = re.compile(r"(underneath|under|beneath|below|behind|between|above) ")
 _CONTAINERS = {"bin", "box", "basket", "bucket", "can", "bowl", "crate", "hamper"}
+# Of the things that the detector knows, those with a top that is level and low enough.
+_SURFACES = {"dining table", "coffee table", "desk", "nightstand", "chest of drawers", "bookcase", "chair",
+             "armchair", "couch", "bed", "bench", "sink", "oven", "toilet", "washing machine"}  # fmt: skip
+_BUILT_IN = re.compile(r"(?:counter|work) ?top|counter|island|(?:window ?)?sill|shelf|ledge|mantel(?:piece)?")
 
 
 @dataclass(frozen=True)
 class Destination:
-    kind: Literal["user", "floor", "place", "beside", "onto", "into"]
+    kind: Literal["user", "here", "floor", "place", "beside", "onto", "into"]
     phrase: str = ""
 
 
 def destination_for(context: Context, phrase: str | None, labels: tuple[str, ...]) -> Destination:
     """For a thing of these kinds. Raises now what would otherwise fail with the thing in hand."""
-    if phrase is None or phrase.lower() in _SPEAKER:
-        return Destination("user")
+    beside = _BESIDE.fullmatch(phrase or "")
+    phrase = beside[1] if beside else phrase or "me"
     said = phrase.lower()
+    if said in _SPEAKER:
+        return Destination("user")
     if _FLOOR.fullmatch(said):
         return Destination("floor")
     if awkward := _AWKWARD.match(said):
@@ -38,24 +45,34 @@ def destination_for(context: Context, phrase: str | None, labels: tuple[str, ...
         phrase = _bin_for(context, labels, container[1]) or phrase
     elif context.memory.places.named(phrase) or room_kind(phrase) or said == "home":
         return Destination("place", phrase)
-    beside = _BESIDE.fullmatch(said)
-    phrase = phrase[beside.start(1) :] if beside else phrase
     recall = context.retriever.recall(phrase)
     if not recall.recognisable:
-        if container:
-            raise TaskFailed(
-                f"I know of no {container[1]} for that. Put an AprilTag on one, "
-                f'and say "tag 2 is the {labels[0] if labels else "paper"} {container[1]}".'
-            )
-        if phrase[:1].isupper():
-            raise TaskFailed(f'I do not know {phrase} by face. Show me, and say "this is {phrase}".')
-        raise TaskFailed(wording.cannot_recognise(recall))
+        raise TaskFailed(_why_unknown(phrase, recall, labels[0] if labels else None))
     taught = recall.lesson.kind if recall.lesson else None
     if beside or taught == "person" or not LIVING.isdisjoint(recall.labels):
         return Destination("beside", phrase)
     if name_key(recall.selection.thing.noun).split()[-1] in _CONTAINERS:
         return Destination("into", phrase)
-    return Destination("beside" if taught == "tag" else "onto", phrase)
+    has_a_top = taught != "tag" and (not recall.labels or not _SURFACES.isdisjoint(recall.labels))
+    return Destination("onto" if has_a_top else "beside", phrase)
+
+
+def _why_unknown(phrase: str, recall: Recalled, label: str | None) -> str:
+    """Each sentence says what would work instead."""
+    if container := _BIN.fullmatch(phrase.lower()):
+        return (
+            f"I know of no {container[1]} for that. Put an AprilTag on one, "
+            f'and say "tag 2 is the {label or "paper"} {container[1]}".'
+        )
+    if _BUILT_IN.fullmatch(recall.selection.thing.noun.removeprefix("kitchen ")):
+        thing = f"the {wording.noun(label)}" if label else "it"
+        return (
+            f"I cannot tell {wording.a(recall.selection.thing.noun)} from other furniture. "
+            f'Name something that stands on it, as in "put {thing} next to the microwave".'
+        )
+    if phrase[:1].isupper() and not re.match(r"(?:The|An?|My|Our|Your) ", phrase):
+        return f'I do not know {phrase} by face. Show me, and say "this is {phrase}".'
+    return wording.cannot_recognise(recall)
 
 
 def _bin_for(context: Context, labels: tuple[str, ...], word: str) -> str | None:

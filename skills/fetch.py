@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from memory import carrying
 from memory.retrieval import Recalled
-from robot.errors import Cancelled, TaskFailed, TimedOut
+from robot.errors import Cancelled, TaskFailed
 from robot.geometry import Pose
 from robot.perception.kinds import kind
 from skills import wording
@@ -19,9 +19,10 @@ from skills.destinations import Destination, destination_for
 from skills.fetch_search import NAMELESS, find_and_take, take_again
 from skills.grasp import LIVING, NEVER_THE_LIVING
 from skills.holding import Dropped, the_load
-from skills.outcome import Outcome, Status
+from skills.outcome import Outcome, status_after
 
 MOST_DROPS = 2
+_AT_HAND = 1.2  # metres; the robot stops nearer than this to what it has found
 _ANY_ONE = re.compile(r"(an?|any|some|another)\b", re.IGNORECASE)
 
 
@@ -42,7 +43,6 @@ def pick_up(context: Context, thing: str, source: str | None) -> Outcome:
         return Outcome(f"I am already holding {the_load(context.memory)}.")
     if refusal := _refusal(context, thing, phrase):
         return refusal
-
     return _saying_what_is_held(context, lambda: _run(context, phrase, None))
 
 
@@ -50,7 +50,8 @@ def put_down(context: Context, destination: str | None) -> Outcome:
     if (held := carrying.held(context.memory)) is None:
         return Outcome("I am not holding anything.", "failed")
     context.require_body()
-    goal = destination_for(context, destination, (held.label,))
+    right_here = destination is None or destination.lower() == "here"
+    goal = Destination("here") if right_here else destination_for(context, destination, (held.label,))
     return _saying_what_is_held(context, lambda: _run(context, None, goal))
 
 
@@ -58,7 +59,8 @@ def _run(context: Context, phrase: str | None, goal: Destination | None) -> Outc
     """With no phrase the thing is in the hand already, and with no goal it stays there."""
     body = context.require_body()
     find_bearings(body)
-    asked_from = body.pose
+    if goal and goal.kind == "user":
+        body.asked_from = _where_the_user_is(context, phrase)
     fallen: Dropped | None = None
     for _ in range(MOST_DROPS + 1):
         try:
@@ -68,13 +70,22 @@ def _run(context: Context, phrase: str | None, goal: Destination | None) -> Outc
                     raise TaskFailed(f"{fallen} I looked for it, but cannot see it.")
             elif phrase:
                 find_and_take(context, phrase, may_guess=goal is None)
-            return _finish(context, goal, asked_from, fetched=phrase is not None)
+            return _finish(context, goal)
         except Dropped as error:
             fallen = error
     raise TaskFailed(f"{fallen} It keeps slipping, so I have left it there.")
 
 
-def _finish(context: Context, goal: Destination | None, asked_from: Pose, *, fetched: bool) -> Outcome:
+def _where_the_user_is(context: Context, phrase: str | None) -> Pose:
+    """Nobody asks for what is beside them. After "find my mug", they are where they sent the robot from."""
+    body = context.require_body()
+    asked_from = body.asked_from or body.pose
+    matches = context.retriever.recall(phrase, asked_from).objects if phrase else ()
+    at_hand = phrase is None or any(asked_from.distance_to(known.position) < _AT_HAND for known in matches)
+    return body.sent_from if at_hand and body.sent_from else asked_from
+
+
+def _finish(context: Context, goal: Destination | None) -> Outcome:
     held, name = context.require_body().held, the_load(context.memory)
     assert held is not None
     if goal is None:
@@ -83,14 +94,10 @@ def _finish(context: Context, goal: Destination | None, asked_from: Pose, *, fet
         return Outcome(
             f"I am holding {nameless if held.label == NAMELESS else name}.", objects=(known,) if known else ()
         )
-    where = deliver(context, goal, asked_from)
+    where = deliver(context, goal)
     known = context.memory.objects.get(held.object_id)
     picture = context.memory.objects.picture(held.object_id)
-    reply = (
-        f"Here is {name}, {where} next to you."
-        if fetched and goal.kind == "user"
-        else f"I put {name} {where}."
-    )
+    reply = f"Here is {name}, {where} next to you." if goal.kind == "user" else f"I put {name} {where}."
     return Outcome(reply, objects=(known,) if known else (), pictures=(picture,) if picture else ())
 
 
@@ -100,14 +107,8 @@ def _saying_what_is_held(context: Context, work: Callable[[], Outcome]) -> Outco
     except (TaskFailed, Cancelled) as error:
         if (load := the_load(context.memory)) is None:
             raise
-        status: Status = (
-            "cancelled"
-            if isinstance(error, Cancelled)
-            else "timed_out"
-            if isinstance(error, TimedOut)
-            else "failed"
-        )
-        return Outcome(f'{error} I am still holding {load}; say "put it down" if I should not.', status)
+        holding = f'I am still holding {load}; say "put it down" if I should not.'
+        return Outcome(f"{error} {holding}", status_after(error))
 
 
 def _is_in_hand(context: Context, thing: str) -> bool:

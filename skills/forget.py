@@ -33,9 +33,8 @@ def forget(context: Context, target: str) -> Outcome:
             f'If you mean {wording.the_wanted(found)}, say "forget {found.lesson.name}".', "declined"
         )
     if thing.anything and thing.number is None:
-        return Outcome(
-            f"Name what I should forget. To forget everything, delete {memory.folder}.", "declined"
-        )
+        everything = "To forget everything, stop me and run `errand memory delete`."
+        return Outcome(f"Name what I should forget. {everything}", "declined")
     gone = retriever.scene().select(target, memory.objects.gone()).objects
     if not (doomed := (*found.objects, *gone) if found.objects or gone else found.glimpses):
         if place:

@@ -45,9 +45,11 @@ def on_each_step(simulator, action):
 
 def test_two_things_are_brought_and_one_is_put_back(tmp_path):
     with kitchen(tmp_path, lambda simulator: simulator.move_object("bottle_1", (3.76, 0.75))) as errand:
-        for label in ("cup", "bottle"):
-            outcome = run(errand, Fetch(object=f"the {label}"))
-            assert outcome.reply == f"Here is the {label}, on the floor next to you."
+        say = errand.assistant.handle  # the user stays at the start, wherever they send the robot first
+        reply = say("move right 1.2 metres and bring me the cup")
+        assert reply.text.endswith("Here is the cup, on the floor next to you.")
+        assert say("pick up the bottle").text == "I am holding the bottle."
+        assert say("bring it here").text == "Here is the bottle, on the floor next to you."
         for label, height in (("cup", 0.1), ("bottle", 0.29)):
             thing = true(errand, f"{label}_1")
             assert math.dist(centre(thing), START.xy) < 0.8
