@@ -33,8 +33,11 @@ def floor_height(fixtures: list[Array]) -> float | None:
     return float(np.average(heights[index == top], weights=normals[level, 2][index == top]))
 
 
-def free_start(triangles: Array, boxes: Array) -> Array:
-    """The origin if it is free and indoors, or else the nearest such place. The floor is at z = 0."""
+def free_start(triangles: Array, boxes: Array) -> tuple[Array, bool]:
+    """The free place indoors that is nearest the origin, and whether walls shut a robot in there.
+
+    The floor is at z = 0.
+    """
     low = (np.floor(triangles[..., :2].min(axis=(0, 1)) / CELL) - 2.5) * CELL
     size = tuple((np.ceil((triangles[..., :2].max(axis=(0, 1)) - low) / CELL).astype(int) + 2).tolist())
 
@@ -62,4 +65,9 @@ def free_start(triangles: Array, boxes: Array) -> Array:
     places = (
         low + (np.argwhere(best & (clearance >= min(ROOMY, clearance[best].max())))[:, ::-1] + 0.5) * CELL
     )
-    return np.asarray(places[np.linalg.norm(places, axis=1).argmin()].round(6))
+    # A rim joins all that is outside, and leaves the robot room to go round.
+    rim = int(2 * RADIUS / CELL)
+    room = ndimage.distance_transform_edt(~np.pad(blocked, rim)) * CELL
+    ways = ndimage.label(room > RADIUS)[0]
+    shut_in = blocked.any() and not (ways[rim:-rim, rim:-rim][best] == ways[0, 0]).any()
+    return places[np.linalg.norm(places, axis=1).argmin()].round(6), bool(shut_in)

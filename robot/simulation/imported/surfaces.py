@@ -40,6 +40,11 @@ def placed(visual: Visual) -> Array:
     return transform(visual.pose, visual.surface.triangles)
 
 
+def bounds(visuals: list[Visual]) -> Array:
+    corners = np.array([(t.min(axis=(0, 1)), t.max(axis=(0, 1))) for t in map(placed, visuals)])
+    return np.array([corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)])
+
+
 def reshaped(surface: Surface, linear: Array, shift: Array | float = 0.0) -> Surface:
     """A mirror image has its corners reversed, or it would be inside out."""
     order = slice(None, None, -1 if np.linalg.det(linear) < 0 else 1)

@@ -11,7 +11,7 @@ from robot.errors import BadInput
 from robot.geometry import Pose
 from robot.mapping.floor_map import FREE
 from robot.protocol import Velocity
-from robot.simulation.imported import conversion
+from robot.simulation.imported import conversion, thinning
 from robot.simulation.imported.converted import load_world
 from robot.simulation.imported.labels import label_of
 from robot.simulation.simulator import Simulator
@@ -166,13 +166,42 @@ def test_poses_compose(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["stl", "ply", "glb", "obj"])
-def test_dense_meshes_are_thinned_and_scaled(tmp_path, suffix):
+def test_dense_meshes_are_thinned_and_scaled(tmp_path, suffix, monkeypatch):
+    monkeypatch.setattr(thinning, "WORLD_TRIANGLES", 10_000)
     trimesh.creation.icosphere(5, radius=100).export(tmp_path / f"ball.{suffix}")
     path = sdf(tmp_path, model("ball", mesh(f"../../ball.{suffix}", "0.005 0.005 -0.005"), "2 0 0.5"))
     np.testing.assert_allclose(boxes_of(path)["ball"], [(1.5, -0.5, 0), (2.5, 0.5, 1)], atol=0.01)
     ball = load_world(path).parts[0]
     assert len(ball.faces) <= 6000
     assert ((ball.vertices * ball.normals).sum(axis=1) > 0).all()
+
+
+def test_a_detailed_mesh_is_kept_whole_in_a_world_that_can_afford_it(tmp_path):
+    trimesh.creation.icosphere(5, radius=0.5).export(tmp_path / "ball.stl")
+    world = load_world(sdf(tmp_path, model("ball", mesh("../../ball.stl"), "2 0 0.5")))
+    assert len(world.parts[0].faces) == 20 * 4**5
+
+
+@pytest.mark.parametrize("place", ["1 1 340000", "1 1 -7.5e+08", "1 1 -90", "4000 1 0"])
+def test_a_model_that_fell_or_flew_away_is_named_and_left_out(tmp_path, caplog, place):
+    chairs = [model(f"chair{k}", box("1 1 1"), f"2 {2 * k} 0.5") for k in range(3)]
+    boxes = boxes_of(sdf(tmp_path, *chairs, model("book", box(".2 .2 .1"), place)))
+    assert boxes.keys() == {"chair0", "chair1", "chair2"}
+    np.testing.assert_allclose(boxes["chair0"], [(1.5, -0.5, 0), (2.5, 0.5, 1)], atol=0.01)
+    assert "far from all the rest, which are left out: book" in caplog.text
+
+
+@pytest.mark.parametrize(("door", "fenced"), [(0, False), (0.2, False), (0.9, True)])
+def test_a_world_with_a_way_out_is_fenced(tmp_path, door, fenced):
+    walls = [model(f"wall{y}", box("4 .1 2"), f"0 {y} 1") for y in (-2, 2)]
+    walls += [
+        model("wall", box(".1 4 2"), "-2 0 1"),
+        model("wall", box(f".1 {4 - door} 2"), f"2 {door / 2} 1"),
+    ]
+    simulator = Simulator(str(sdf(tmp_path, *walls)))
+    assert simulator.truth()["objects"] == []
+    simulator.place_robot(Pose(3, 0))
+    assert np.isinf(simulator.observe().scan.ranges).any() != fenced
 
 
 def test_it_starts_indoors_on_a_raised_floor_and_walls_of_one_mesh_stop_it(tmp_path):
