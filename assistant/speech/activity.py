@@ -50,9 +50,13 @@ class Endpointer:
         self.voiced_frames = 0
         self.voiced = False
 
-    def add(self, frame: Sound) -> Stretch | None:
-        """Takes FRAME samples. Speech is offered early at a breath, so it is recognised during the pause."""
+    def add(self, frame: Sound, keep: Sound | None = None) -> Stretch | None:
+        """Takes FRAME samples to judge, and those to `keep` if they differ.
+
+        Speech is offered early at a breath, so it is recognised during the pause.
+        """
         self.voiced = self._chance_of_voice(frame) > (_GOES_ON if self._frames else _STARTS)
+        frame = frame if keep is None else keep
         self._count += 1
         if not self._frames:
             self._before.append(frame)

@@ -9,9 +9,10 @@ from contextlib import ExitStack
 from typing import Self
 
 from assistant.language.stop import is_stop, opens_with_stop
-from assistant.speech.attention import Attention, is_own_voice
+from assistant.speech.attention import Attention
 from assistant.speech.devices import Device
 from assistant.speech.hearing import Hearing, Utterance
+from assistant.speech.interruption import users_words
 from assistant.speech.settings import VoiceSettings
 from assistant.speech.sound import RATE, Sound
 from assistant.speech.speaker import Speaker
@@ -121,9 +122,9 @@ class VoiceLoop:
                 continue
             try:
                 if recognized != (utterance.number, len(utterance.sound)):
-                    text = self._whisper.recognize(utterance.sound)
+                    text = users_words(utterance, self._whisper)
                     recognized = (utterance.number, len(utterance.sound))
-                if not text or is_own_voice(text, utterance.over):
+                if not text:
                     continue
                 stops = self._attention.asks_to_stop(text)
                 if stops and stopped_for != utterance.number:

@@ -1,6 +1,7 @@
 """The local recogniser: a beam search over Whisper's tokens, tipped towards what people say to a robot."""
 
 import json
+import math
 import os
 from dataclasses import dataclass
 
@@ -49,6 +50,7 @@ class Whisper:
         self._network = Network(settings.model, threads or min(os.cpu_count() or 1, 4))
         self._tokenizer = Tokenizer.from_file(str(model_file(settings.model, "tokenizer.json")))
         [self._end] = self._tokenizer.encode("<|endoftext|>", add_special_tokens=False).ids
+        self._stop_tokens = {self._tokenizer.token_to_id(f"Ġ{word}") for word in ("stop", "Stop", "STOP")}
         generation = json.loads(model_file(settings.model, "generation_config.json").read_text())
         self._suppressed = [token for token in generation.get("suppress_tokens") or [] if token < self._end]
         self._multilingual = generation.get("is_multilingual", True)
@@ -56,10 +58,15 @@ class Whisper:
         self._phrasing = Phrasing(settings.wake_word) if english else None
         self._prompt = self._prompt_tokens(settings, english)
 
-    def recognize(self, sound: Sound) -> str:
-        """The words in up to 30 s of sound that is known to hold speech."""
+    def recognize(self, sound: Sound, stop_above: float = math.inf) -> str:
+        """The words in up to 30 s of speech, or "stop" if the chance that they begin so is `stop_above`."""
+        encoded = self._network.encode(sound)
+        logits, past = self._network.step(encoded, np.array([self._prompt], np.int64))
+        first = self._likeliest(logits[0])
+        if sum(math.exp(heard) for token, heard in first if token in self._stop_tokens) > stop_above:
+            return "stop"
         most_tokens = min(8 + len(sound) * _TOKENS_PER_SECOND // RATE, _CONTEXT_TOKENS - len(self._prompt))
-        best = self._search(self._network.encode(sound), most_tokens)
+        best = self._search(encoded, logits, past, most_tokens)
         if best.heard / len(best.tokens) < _LEAST_CONFIDENCE or not (best.words or best.open_word):
             return ""
         return self._tokenizer.decode(list(best.tokens)).strip()
@@ -75,8 +82,7 @@ class Whisper:
         text = f"{'<|startofprev|>' if hint else ''}{hint}<|startoftranscript|>{task}<|notimestamps|>"
         return self._tokenizer.encode(text, add_special_tokens=False).ids
 
-    def _search(self, encoded: Encoded, most_tokens: int) -> _Guess:
-        logits, past = self._network.step(encoded, np.array([self._prompt], np.int64))
+    def _search(self, encoded: Encoded, logits: np.ndarray, past: np.ndarray, most_tokens: int) -> _Guess:
         live, ending = [_Guess()], False
         ended: list[_Guess] = []
         for step in range(most_tokens):

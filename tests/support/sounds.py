@@ -59,3 +59,10 @@ def overheard(played, microphone, sentence):
         hearing.played(block, sentence if block.any() else None)
         heard += hearing.heard(microphone[start : start + 320])
     return [utterance for utterance in heard if utterance.ended]
+
+
+def with_jump(sound, at, seconds):
+    """As from a device that runs dry for so long at `at` seconds, or that drops so much if it is negative."""
+    cut = round(at * RATE)
+    parts = [sound[:cut], silence(max(seconds, 0)), sound[cut + round(max(-seconds, 0) * RATE) :], silence(1)]
+    return np.concatenate(parts)[: len(sound)]

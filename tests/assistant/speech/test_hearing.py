@@ -4,11 +4,12 @@ import soxr
 
 from assistant.speech.activity import LONGEST_SECONDS, speech_in
 from assistant.speech.echo import BLOCK, EchoCanceller
-from assistant.speech.hearing import Hearing
+from assistant.speech.hearing import Hearing, Utterance
+from assistant.speech.interruption import users_words
 from assistant.speech.phrasing import words_of
 from assistant.speech.recordings import read_recording
 from assistant.speech.sound import RATE
-from tests.support.sounds import echo_of, overheard, said, silence
+from tests.support.sounds import echo_of, overheard, said, silence, with_jump
 
 REPLY = "Shall I go to the kitchen and look there?"
 
@@ -45,8 +46,39 @@ def test_endless_speech_comes_in_pieces_that_whisper_can_take():
 
 def test_with_nothing_played_the_canceller_changes_nothing():
     sound = np.random.default_rng(0).normal(size=4 * BLOCK).astype(np.float32)
-    passed = np.concatenate(list(map(EchoCanceller().cancel, sound.reshape(-1, BLOCK))))
-    assert np.array_equal(passed[EchoCanceller.LAG :], sound[: -EchoCanceller.LAG])
+    for passed in np.hstack(list(map(EchoCanceller().cancel, sound.reshape(-1, BLOCK)))):
+        assert np.array_equal(passed[EchoCanceller.LAG :], sound[: -EchoCanceller.LAG])
+
+
+@pytest.mark.parametrize(
+    "upset",
+    [
+        lambda echo: with_jump(echo, 1, 0.0437),
+        lambda echo: with_jump(echo, 1, -0.02),
+        lambda echo: np.resize(soxr.resample(echo, RATE, RATE * 1.0001), len(echo)),
+        lambda echo: np.concatenate([echo[:RATE] / 2, echo[RATE:]]),
+    ],
+    ids=["ran dry", "dropped samples", "clocks drift", "turned up"],
+)
+def test_the_canceller_keeps_up_with_the_device(upset):
+    played = said(REPLY)[: 20 * BLOCK]
+    microphone, canceller, left = upset(echo_of(played, 0.2)), EchoCanceller(), []
+    for out, back in zip(played.reshape(-1, BLOCK), microphone.reshape(-1, BLOCK), strict=True):
+        canceller.played(out)
+        left.append(canceller.cancel(back)[0])
+    assert np.var(left[-5:]) < 0.03 * np.var(microphone[-5 * BLOCK :])
+
+
+def test_the_robot_waits_for_words_to_be_said_again():
+    played, word = np.resize(said(REPLY), 8 * RATE), said("Stop.")
+    microphone = np.concatenate([silence(1), word, silence(1), word, silence(8)])
+    hearing, heard, pauses = Hearing(RATE, RATE), [], []
+    for out, back in zip(played.reshape(-1, 320), microphone[: len(played)].reshape(-1, 320), strict=True):
+        pauses.append(hearing.talked_over)
+        hearing.played(*((0 * out, None) if hearing.talked_over else (out, REPLY)))
+        heard += [(one.clear, one.over) for one in hearing.heard(back) if one.ended]
+    assert heard == [(False, (REPLY,)), (True, ())]
+    assert np.count_nonzero(np.diff(pauses)) == 2
 
 
 @pytest.mark.parametrize("delay", [0.15, 0.6])
@@ -65,7 +97,16 @@ def test_an_echo_that_cannot_be_cancelled_is_not_clear():
 def test_a_stop_said_over_the_robot_survives(transcriber, datasets):
     stop = min((datasets / "speech_commands" / "stop").glob("*.wav"))
     played = np.concatenate([said(REPLY), silence(2)])
-    microphone, word = echo_of(played, 0.25), read_recording(stop)
+    microphone, word = with_jump(echo_of(played, 0.25), 1.2, 0.03), read_recording(stop)
     microphone[RATE : RATE + len(word)] += word * microphone.max() / word.max()
     [heard] = overheard(played, microphone, REPLY)
-    assert words_of(transcriber.whisper().recognize(heard.sound)) == ["stop"]
+    assert users_words(heard, transcriber.whisper()) == "stop"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sentence", "words"), [("Say stop at any time.", []), ("It is on the desktop.", ["stop"])]
+)
+def test_a_stop_that_may_be_its_own_is_ignored(transcriber, sentence, words):
+    heard = Utterance(1, said("Stop."), ended=True, over=(sentence,), clear=False)
+    assert words_of(users_words(heard, transcriber.whisper())) == words

@@ -22,7 +22,7 @@ with VoiceLoop(VoiceSettings.model_validate_json(sys.argv[1]), print) as voice:
     for line in sys.stdin:
         voice.say(line) if line.strip() else voice.push_to_talk()
 """
-LONG_REPLY = "I have seen a mug on the table, a bottle near the sofa, and a laptop on the desk. " * 7
+LONG_REPLY = "I have seen a mug on the table, a bottle near the sofa, and a laptop on the desk, " * 7
 
 
 class Robot:
@@ -78,7 +78,6 @@ def test_it_ignores_its_own_voice(room):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(reason="a known fault: through this device, words said over the robot often go unheard")
 def test_it_can_be_interrupted(room):
     with robot_in(room) as robot:
         for words in ("stop", "how many chairs are there in the living room"):
