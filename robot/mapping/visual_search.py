@@ -7,22 +7,38 @@ import numpy as np
 from robot.geometry import Array, Pose, invert
 from robot.mapping.agreement import agreement
 from robot.mapping.atlas import Atlas
-from robot.mapping.feature_matching import align
+from robot.mapping.feature_matching import Alignment, align
 from robot.mapping.features import Features
 from robot.mapping.sweep import Sweep
-from robot.mapping.uncertainty import size
+from robot.mapping.uncertainty import carried, size, spread
 from robot.mapping.visual_slam import CONVINCING, most_alike, view_gaps
 
 TRIED = 6
 MEMORY = 40  # frames
 SURE_INLIERS, SURE_FRAMES, LEAD = 70, 2, 2.5
+SURE_SHIFT, SURE_TURN = 0.08, 0.035  # standard deviations
+DRIFT = spread(0.01, 0.008)  # of the scrap map, from one frame to the next
 
 
 @dataclass(frozen=True)
 class Vote:
     frame: int
-    map_from_scrap: Array
-    inliers: int
+    scrap_from_base: Array
+    map_from_base: Array
+    alignment: Alignment
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Votes that agree, at the pose of the most precise of them."""
+
+    pose: Array
+    doubt: float  # 1 is as imprecise as may be
+    inliers: dict[int, int]  # by frame
+
+    @property
+    def support(self) -> int:
+        return sum(self.inliers.values())
 
 
 class VisualSearch:
@@ -55,29 +71,42 @@ class VisualSearch:
             anchor, keyview = self._atlas.keyviews[index]
             if (alignment := align(keyview, features, planar=planar)) is not None:
                 map_from_base = self._atlas.graph.poses[anchor] @ alignment.pose
-                self._votes.append(
-                    Vote(self._frames, map_from_base @ invert(scrap_from_base), alignment.inliers)
-                )
+                self._votes.append(Vote(self._frames, scrap_from_base, map_from_base, alignment))
 
     def find(self, scrap_from_base: Array, sweeps: list[Sweep]) -> Array | None:
         """map_from_base, if one place wins clearly. The sweeps are recent depth, in the robot's frame."""
-        places: list[tuple[Array, dict[int, int]]] = []
-        for vote in sorted(self._votes, key=lambda vote: -vote.inliers):
-            pose = vote.map_from_scrap @ scrap_from_base
-            for place, inliers in places:
-                shift, turn = size(invert(place) @ pose)
+        # Twin chairs and repeated tiles fool features, but the walls around them differ.
+        places = [place for place in self._places(scrap_from_base) if self._is_possible(place.pose, sweeps)]
+        if not places:
+            return None
+        best, *rivals = sorted(places, key=lambda place: -place.support)
+        wins = best.support >= max(SURE_INLIERS, LEAD * rivals[0].support if rivals else 0)
+        return best.pose if wins and len(best.inliers) >= SURE_FRAMES and best.doubt <= 1 else None
+
+    def _places(self, scrap_from_base: Array) -> list[_Place]:
+        """Many corners on one far thing tell the room, but less of the pose than a few that lie apart."""
+        places: list[_Place] = []
+        claims = [self._claim(vote, scrap_from_base) for vote in self._votes]
+        for claim in sorted(claims, key=lambda claim: claim.doubt):
+            for place in places:
+                shift, turn = size(invert(place.pose) @ claim.pose)
                 if shift < 0.25 and turn < 0.1:
-                    inliers.setdefault(vote.frame, vote.inliers)
+                    for frame, inliers in claim.inliers.items():
+                        place.inliers[frame] = max(place.inliers.get(frame, 0), inliers)
                     break
             else:
-                places.append((pose, {vote.frame: vote.inliers}))
-        # Twin chairs and repeated tiles fool features, but the walls around them differ.
-        places = [place for place in places if self._is_possible(place[0], sweeps)]
-        places.sort(key=lambda place: -sum(place[1].values()))
-        support = [sum(inliers.values()) for _, inliers in places[:2]] + [0, 0]
-        if support[0] >= max(SURE_INLIERS, LEAD * support[1]) and len(places[0][1]) >= SURE_FRAMES:
-            return places[0][0]
-        return None
+                places.append(claim)
+        return places
+
+    def _claim(self, vote: Vote, scrap_from_base: Array) -> _Place:
+        """Where one vote puts the robot now."""
+        since = invert(vote.scrap_from_base) @ scrap_from_base
+        covariance = carried(vote.alignment.covariance, since) + DRIFT * (self._frames - vote.frame)
+        turn, shift = (
+            np.linalg.eigvalsh(part)[-1] ** 0.5 for part in (covariance[:3, :3], covariance[3:, 3:])
+        )
+        doubt = float(max(shift / SURE_SHIFT, turn / SURE_TURN))
+        return _Place(vote.map_from_base @ since, doubt, {vote.frame: vote.alignment.inliers})
 
     def _is_possible(self, pose: Array, sweeps: list[Sweep]) -> bool:
         if not sweeps:

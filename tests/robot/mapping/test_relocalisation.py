@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 from robot.geometry import Pose
+from robot.mapping import visual_search
+from robot.mapping.feature_matching import Alignment
 from robot.mapping.mapper import Mapper
+from robot.mapping.uncertainty import spread
 from tests.support.box_world import FLAT, Rover, box, room
 
 SENSORS = {"laser": {}, "camera": {"laser": False, "camera": True}}
@@ -54,6 +57,23 @@ def test_started_anywhere_the_robot_finds_itself(atlases, made_by, sensors, star
     assert rover.mapper.lost
     look_round(rover)
     assert_found(rover)
+
+
+def test_the_pose_comes_from_the_most_precise_view_and_not_the_one_with_most_corners(atlases, monkeypatch):
+    atlas = atlases["camera"]
+    anchor, features = atlas.keyviews[0]
+    search = visual_search.VisualSearch(atlas)
+    monkeypatch.setattr(visual_search, "most_alike", lambda *arguments: [0])
+
+    def found_after(pose, covariance, inliers):
+        alignment = Alignment(pose.matrix(), covariance, inliers)
+        monkeypatch.setattr(visual_search, "align", lambda *arguments, planar: alignment)
+        search.vote(features, np.eye(4), planar=True)
+        return search.find(np.eye(4), [])
+
+    for _ in range(2):
+        assert found_after(Pose(0, 0.2, 0.09), spread(0.2, 0.07), 60) is None
+    assert found_after(Pose(), spread(0.03, 0.015), 30) == pytest.approx(atlas.graph.poses[anchor])
 
 
 def test_new_furniture_does_not_keep_it_lost(atlases):
