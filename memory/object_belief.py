@@ -11,6 +11,7 @@ from memory.object_tracks import Look, Track
 from robot.geometry import Array
 from robot.perception.boxes import UprightBox
 from robot.perception.kinds import kind, within
+from robot.perception.seats import is_couch_shaped
 
 MOST_LOOKS = 32
 SAME_SPOT = 0.25  # of the distance to the object
@@ -64,6 +65,8 @@ def judge(track: Track) -> None:
     support, total = votes(track)
     box = UprightBox.around(track.points)
     fitting = {label: value * _fits(box, label) for label, value in support.items()}
+    if "bed" in fitting and is_couch_shaped(track.points, min(box.low[2], track.corners[0, 2])):
+        fitting["bed"] *= 0.2
     # A view that gave it an impossible name says nothing either way.
     total = max(
         total - sum(support.values()) + sum(fitting.values()), DOUBT + max(fitting.values(), default=0)

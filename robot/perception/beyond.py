@@ -25,13 +25,16 @@ MISTAKEN_FOR = {
     "refrigerator": ("wardrobe", "bookcase", "washing machine"),
     "oven": ("washing machine",),
 }
+KITCHEN = ("oven", "microwave", "toaster", "sink")  # no wardrobe stands in view of these
 
 
 def look_further(
     classifier: Classifier, surfaces: Surfaces, measurements: Sequence[Measurement]
 ) -> list[Measurement]:
     """The detector's measurements, some of them corrected, and then all others that were classified."""
-    checked = [_second_opinion(classifier, surfaces, measured) for measured in measurements]
+    kitchen = any(measured.label in KITCHEN and measured.score > SURE for measured in measurements)
+    possible = [label for label in classifier.labels if not (kitchen and label == "wardrobe")]
+    checked = [_second_opinion(classifier, surfaces, measured, possible) for measured in measurements]
     sure = [measured for measured in checked if measured.score > SURE and measured.label != "book"]
     candidates = []
     for proposal in propose(surfaces, LEAST_CELLS):
@@ -41,7 +44,7 @@ def look_further(
         if any(iou(box, measured.box) > 0.6 for measured in sure):
             continue
         shape = Shape.of(surfaces, box, proposal.segment)
-        fits = {label: plausibility(label, shape, HIDDEN) for label in classifier.labels}
+        fits = {label: plausibility(label, shape, HIDDEN) for label in possible}
         # Almost any scrap is the size of a lamp, so it must at least be whole and stand upright.
         fits["lamp"] *= not shape.cut[[0, 2]].any() and shape.seen.size[2] > 0.45 * shape.seen.width
         if max(fits.values()) > 0.6 and all(overlap(shape.points, other.points) < 0.5 for other in sure):
@@ -59,8 +62,10 @@ def _promise(fits: dict[str, float], shape: Shape, pixels: float) -> float:
     return float((0.3 + large) * 0.5 ** shape.cut[[0, 2]].sum() * np.log(pixels))
 
 
-def _second_opinion(classifier: Classifier, surfaces: Surfaces, measured: Measurement) -> Measurement:
-    rivals = MISTAKEN_FOR.get(measured.label, ())
+def _second_opinion(
+    classifier: Classifier, surfaces: Surfaces, measured: Measurement, possible: Sequence[str]
+) -> Measurement:
+    rivals = [label for label in MISTAKEN_FOR.get(measured.label, ()) if label in possible]
     fits = {label: fit for label in rivals if (fit := plausibility(label, measured.shape)) > 0.5}
     if not fits or measured.score < 0.5:
         return measured

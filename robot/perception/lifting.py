@@ -14,6 +14,7 @@ from robot.perception.plausibility import Shape, weigh
 from robot.perception.protocols import Box, Detection
 from robot.perception.segments import Segment, cut_out
 from robot.perception.surfaces import Surfaces
+from robot.perception.table_tops import off_the_table
 from robot.perception.visibility import clarity
 
 SAME_BOX = 0.75
@@ -57,6 +58,8 @@ def lift(surfaces: Surfaces, detections: Sequence[Detection]) -> list[Measuremen
             if other.score > 0.7 and shared_area(box, other.box) and not look_alike(label, other.label)
         ]
         if (segment := cut_out(surfaces, box, others, kind(label).width[0])) is None:
+            continue
+        if label == "chair" and (segment := off_the_table(surfaces, segment)) is None:
             continue
         shape = Shape.of(surfaces, box, segment)
         weighed = weigh(scores, shape)

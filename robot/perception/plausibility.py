@@ -11,6 +11,7 @@ from robot.perception.depth import depth_noise
 from robot.perception.images import window
 from robot.perception.kinds import OUTDOORS, TOLD_BY_SIZE, kind, within
 from robot.perception.protocols import Box
+from robot.perception.seats import is_couch_shaped
 from robot.perception.segments import Segment
 from robot.perception.surfaces import Surfaces
 
@@ -18,6 +19,9 @@ BORDER = 0.012  # of the image's size
 NEAR_FLOOR = 0.15
 BY_SHAPE_ALONE = 0.9
 FLOOR_LAMP = 1.05
+WIDEST_BED = 2.0
+TOO_NEAR = 0.7
+BLANK_FRONTED = ("refrigerator", "wardrobe")
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,19 @@ def weigh(scores: Mapping[str, float], shape: Shape) -> dict[str, float]:
             fit = plausibility(narrow, shape)
             weighed[narrow] = max(weighed.get(narrow, 0.0), scores[wide] * fit)
             weighed[wide] *= 1 - 0.5 * fit
+    nameless = max(weighed.values()) < 0.4
+    if (
+        (nameless or "bed" in weighed)
+        and shape.floor is not None
+        and is_couch_shaped(shape.points, shape.floor)
+    ):
+        named = max(scores.values()) if nameless else weighed["bed"]
+        # The head of a bed looks the same, if the picture's edge hides the rest.
+        if shape.seen.width > WIDEST_BED or not shape.cut[[0, 2, 3]].any():
+            weighed["couch"] = max(weighed.get("couch", 0.0), BY_SHAPE_ALONE * named)
+        weighed["bed"] = 0.3 * weighed.get("bed", 0.0)
     # Only a bed is so long, so wide and so low, whatever its cover or its frame makes it look like.
-    if max(weighed.values()) < 0.4 and _is_bed_shaped(shape):
+    elif nameless and _is_bed_shaped(shape):
         weighed["bed"] = BY_SHAPE_ALONE * max(scores.values())
     return weighed
 
@@ -72,6 +87,9 @@ def plausibility(label: str, shape: Shape, hidden: float = 0.5) -> float:
     left, top, right, bottom = shape.cut
     blur = float(depth_noise(shape.distance))
     fit = (0.75 if label == "clock" else 0.3) if shape.flush else 1.0
+    # From so near that it overfills the picture, a door or a wall looks like a refrigerator.
+    if top and bottom and shape.distance < TOO_NEAR and label in BLANK_FRONTED:
+        fit *= 0.45
     fit *= within(seen.width - 2 * blur, expected.width, partial=True)
     fit *= within(seen.size[:2].min() - 2 * blur, (0.0, expected.deepest))
     fit *= within(seen.width / (1 - hidden) + blur, (expected.width[0], np.inf), partial=left or right)

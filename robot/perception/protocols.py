@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
 from robot.geometry import Array
-from robot.sensors import Frame
 
 Box: TypeAlias = tuple[float, float, float, float]
 
@@ -44,8 +43,3 @@ class ImageEmbedder(Protocol):
 
     def embed(self, images: Sequence[Array]) -> Array:
         """One unit vector an image."""
-
-
-class Segmenter(Protocol):
-    def segment(self, frame: Frame, map_from_camera: Array, box: Box) -> Array:
-        """Which pixels of the frame belong to the thing in the box: (height, width) booleans."""
