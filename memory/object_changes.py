@@ -7,9 +7,13 @@ from typing import Literal
 import numpy as np
 
 from memory.known import KnownObject
+from memory.object_context import rides_on
 from memory.object_tracks import Track
 
 LEAST_MOVE = 0.35  # less than this may be an error of the map
+NUDGE = 1.0  # within this, the nearer of two like things is the one that moved
+CLEAR = 0.15
+TWIN_MARGIN = 0.25  # of unlikeness: about what light and viewpoint make of one and the same thing
 
 
 @dataclass(frozen=True)
@@ -30,10 +34,11 @@ def changes(tracks: Sequence[Track], since: float, describe: Callable[[Track], K
     found = [t for t in believed if t.gone_at is None and t.first_seen >= since]
     # What was first seen within the period and then went is a change too, unless it also came within it.
     left += [t for t in believed if t.gone_at is not None and t.first_seen >= since and t.absent_at is None]
+    left, found = _without_riders(left), _without_riders(found)
     pairs = [(_unlikeness(old, new), old, new) for old in left for new in found if _may_be_same(old, new)]
     result = []
     for _, old, new in sorted(pairs, key=lambda pair: pair[0]):
-        if old in left and new in found:
+        if old in left and new in found and not _could_be_a_twin(old, new, left, found):
             left.remove(old)
             found.remove(new)
             if np.linalg.norm(old.position - new.position) > LEAST_MOVE:
@@ -42,6 +47,21 @@ def changes(tracks: Sequence[Track], since: float, describe: Callable[[Track], K
     result += [Change("gone", old.gone_at or 0.0, describe(old), None) for old in left]
     result += [Change("new", t.first_seen, None, describe(t)) for t in found if t.absent_at is not None]
     return sorted(result, key=lambda change: change.time)
+
+
+def _without_riders(tracks: Sequence[Track]) -> list[Track]:
+    """The fruit goes with its bowl, and the tie with its wearer: that is one change."""
+    return [track for track in tracks if not any(rides_on(track, host) for host in tracks)]
+
+
+def _could_be_a_twin(old: Track, new: Track, left: Sequence[Track], found: Sequence[Track]) -> bool:
+    """If two chairs of a set have gone and one has come, nobody can say which of them it is."""
+    if old.name or new.absent_at is None or np.linalg.norm(old.position - new.position) < NUDGE:
+        return False
+    fit = _unlikeness(old, new) + TWIN_MARGIN
+    went = sum(_may_be_same(other, new) and _unlikeness(other, new) < fit for other in left)
+    came = sum(_may_be_same(old, other) and _unlikeness(old, other) < fit for other in found)
+    return went > came
 
 
 def _may_be_same(old: Track, new: Track) -> bool:
@@ -54,8 +74,15 @@ def _may_be_same(old: Track, new: Track) -> bool:
         old.label == new.label
         and new.first_seen >= old.last_seen
         and not seen_together
+        and not _stood_there_meanwhile(old, new)
         and _unlikeness(old, new) < 1.0
     )
+
+
+def _stood_there_meanwhile(old: Track, new: Track) -> bool:
+    """Depth showed it in its place, unnamed, while the other was still being seen: it was found late."""
+    last = max((look.keyframe for look in old.looks if look.scores), default=0)
+    return new.absent_at is None and any(look.keyframe <= last and look.clarity > CLEAR for look in new.looks)
 
 
 def _unlikeness(old: Track, new: Track) -> float:

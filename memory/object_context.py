@@ -12,10 +12,13 @@ from robot.perception.kinds import kind
 SOLID = ("bed", "couch", "bathtub", "refrigerator", "wardrobe", "bookcase")
 COMPUTERS = ("laptop", "keyboard", "tv")
 CHAIR_REACH = 0.45
+CARRIERS = ("person", "bowl", "potted plant", "teddy bear", "laptop", "backpack", "suitcase")
+ABOVE_A_BOWL = 0.1
+CLOTHES = ("tie", "frisbee", "umbrella", "baseball glove")  # or what clothes are taken for
 
 
 def parts(tracks: Sequence[Track]) -> set[Track]:
-    """What is only a part of something larger: pillows taken for chairs, or the books in a bookcase."""
+    """What is only a part of something larger: pillows taken for chairs, a bookcase's books, or clothes."""
     found: set[Track] = set()
     centres = np.array([track.position[:2] for track in tracks])
     for host in tracks:
@@ -26,7 +29,20 @@ def parts(tracks: Sequence[Track]) -> set[Track]:
                 for n in np.flatnonzero(outside < 0.1).tolist()
                 if _is_part(tracks[n], host, outside[n])
             }
+        elif host.believed and host.label == "person":
+            found |= {track for track in tracks if track.label in CLOTHES and rides_on(track, host)}
     return found
+
+
+def rides_on(track: Track, host: Track) -> bool:
+    """Whether a thing with no name of its own lies within the box of one that can carry it off."""
+    if host.label not in CARRIERS or track.label in CARRIERS or track.name or track.vouched:
+        return False
+    if track.radius > 1.2 * host.radius or kind(track.label).on_floor:
+        return False
+    low, high = host.corners[[0, 4], 2]
+    within = low < track.position[2] < high + ABOVE_A_BOWL * (host.label == "bowl")
+    return bool(within and _outside(host, track.position[None, :2])[0] < 0.03 + 0.1 * host.radius)
 
 
 def desks(tracks: Sequence[Track]) -> set[Track]:

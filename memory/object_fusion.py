@@ -8,7 +8,7 @@ import numpy as np
 
 from memory.keyframes import Keyframe, Keyframes
 from memory.object_belief import add_looks, is_refuted, judge
-from memory.object_history import LEAST_CLARITY, look_back
+from memory.object_history import LEAST_CLARITY, look_back, note_absence
 from memory.object_matching import are_neighbours, are_one, is_whole_of, match, side_by_side
 from memory.object_shapes import absorb, borrowed, carve, give_up, outline
 from memory.object_tracks import DOUBTFUL, Look, Track
@@ -67,8 +67,11 @@ class Fusion:
                 track.mean, track.covariance = measured.centre, measured.covariance
         for track in changed:
             if track.gone_at is None:
+                doubted = not track.believed
                 judge(track)
                 outline(track, floor)
+                if doubted and track.believed and track.absent_at is None:
+                    note_absence(self._keyframes, track)  # more of it is known than at the first glimpse
         joined = self._join(near, changed, floor)
         for track in changed:
             if track.gone_at is not None and not track.believed:

@@ -9,11 +9,13 @@ from memory.object_tracks import DOUBTFUL, Look, Track
 from robot.geometry import Array, invert, transform
 from robot.perception.images import area
 from robot.perception.protocols import Box
-from robot.perception.visibility import DepthView
+from robot.perception.visibility import DepthView, Visibility
 
 LOOK_BACK = 8  # keyframes for each new object
+LOOK_BACK_FOR_ABSENCE = 24
 FARTHEST = 5.0
 HALF_FIELD = np.radians(32)
+WIDE_FIELD = np.radians(50)  # takes in views that show only a part of it
 LEAST_CLARITY = 0.05
 
 
@@ -22,22 +24,45 @@ def look_back(keyframes: Keyframes, track: Track, current: int) -> list[Look]:
     index = keyframes.index()
     rows = [row for row in _facing(index, track.position, HALF_FIELD, FARTHEST) if index.ids[row] != current]
     misses: list[Look] = []
-    before = after = 0.0
-    for row in sorted(rows[:LOOK_BACK]):
-        keyframe, pose, time = int(index.ids[row]), index.poses[row], float(index.times[row])
-        if (depth := keyframes.depth(keyframe)) is None:
-            continue
-        seen = depth.check(pose, track.points)
+    after = 0.0
+    for row, seen in _views(keyframes, index, rows[:LOOK_BACK], track):
+        pose, time = index.poses[row], float(index.times[row])
         if seen.vacancy < DOUBTFUL:
             if seen.clarity > LEAST_CLARITY:
-                misses.append(Look(keyframe, pose[:3, 3], pose[:3, 2], seen.clarity, {}))
+                misses.append(Look(int(index.ids[row]), pose[:3, 3], pose[:3, 2], seen.clarity, {}))
         elif time > track.last_seen:  # it was found in an old keyframe, and has gone since
             after += seen.vacancy
             track.gone_at = time if after >= 1 else None
         else:
-            before, misses = before + seen.vacancy, []
-            track.absent_at = time if before >= 1 else None
+            misses = []
+    note_absence(keyframes, track)
     return misses
+
+
+def note_absence(keyframes: Keyframes, track: Track) -> None:
+    """Set when its place was last seen empty, before it was first seen, if it ever was."""
+    index = keyframes.index()
+    rows = _facing(index, track.position, WIDE_FIELD, FARTHEST)
+    rows = [row for row in rows if index.times[row] < track.first_seen]
+    vacancy, stood = 0.0, False
+    for row, seen in _views(keyframes, index, rows[:LOOK_BACK_FOR_ABSENCE], track):
+        if seen.vacancy < DOUBTFUL:
+            stood |= seen.clarity > LEAST_CLARITY
+            continue
+        # The past cannot be looked at again, so a part will do, if nothing at all stood there.
+        bare = not stood and (seen.present & seen.raised).sum() < 0.1 * seen.empty.sum()
+        vacancy += 1.0 if bare else seen.vacancy
+        if vacancy >= 1:
+            track.absent_at = max(float(index.times[row]), track.absent_at or -np.inf)
+
+
+def _views(
+    keyframes: Keyframes, index: Viewpoints, rows: list[int], track: Track
+) -> Iterator[tuple[int, Visibility]]:
+    """Oldest first."""
+    for row in sorted(rows):
+        if (depth := keyframes.depth(int(index.ids[row]))) is not None:
+            yield row, depth.check(index.poses[row], track.points)
 
 
 def keyframes_showing(keyframes: Keyframes, track: Track) -> Iterator[tuple[int, Box]]:

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.staged_room import SPOTS, StagedRoom
+from tests.support.staged_room import SIZES, SPOTS, StagedRoom
 
 MIDDLE = (2, 0, 0.4)
 
@@ -99,3 +99,48 @@ def test_a_place_half_seen_empty_asks_for_another_look(room, memory):
     del room.things["brown"]
     room.look((2.5, 0, 0.4), SPOTS[:1])
     assert reported(room, since) == [("gone", "red")]
+
+
+def test_the_fruit_goes_with_its_bowl(room):
+    room.put("blue", "bowl", 1.4, 0, size=(0.3, 0.3, 0.08))
+    room.put("red", "apple", 1.4, 0, 0.08, size=(0.08, 0.08, 0.08))
+    room.look((1.4, 0, 0))
+    assert room.believed() == ["apple", "bowl"]
+    since = room.wait()
+    room.things.clear()
+    room.look((1.4, 0, 0))
+    assert (reported(room, since), room.believed()) == ([("gone", "blue")], [])
+
+
+def test_which_of_two_like_chairs_moved_is_not_guessed(room):
+    room.put("red", "chair", 2.5, 1.6)
+    room.look((2.5, 1.6, 0.4))
+    room.put("red", "chair", 2.5, -1.6)
+    room.look((2.5, -1.6, 0.4), [(0, -1.2), (0.3, -2.2), (1.2, -0.5)])
+    room.look((-2, 0, 0.4))
+    assert room.believed() == ["chair", "chair"]
+    since = room.wait()
+    room.put("red", "chair", -2, 0)
+    for target in ((2.5, 1.6, 0.4), (2.5, -1.6, 0.4), (-2, 0, 0.4)):
+        room.look(target)
+    assert sorted(reported(room, since)) == [("gone", "red"), ("gone", "red"), ("new", "red")]
+
+
+def test_a_chair_found_late_is_not_the_one_that_went(room):
+    room.put("red", None, 2, -1, size=SIZES["chair"])
+    room.look((2, -1, 0.4))
+    room.put("red", "chair", -2, 0)
+    room.look((-2, 0, 0.4))
+    since = room.wait()
+    room.put("red", "chair", 2, -1)
+    room.look((-2, 0, 0.4))
+    room.look((2, -1, 0.4))
+    assert reported(room, since) == [("gone", "red")]
+
+
+def test_a_thing_is_new_though_only_a_part_of_its_place_had_been_seen(room):
+    room.look((1, 0.7, 1.1), SPOTS[:1])
+    since = room.wait()
+    room.put("blue", "person", 0.7, 0, size=(0.3, 0.5, 1.8))
+    room.look((0.7, 0, 1.1), [(-2, 0), (-1.5, 1.5)])
+    assert reported(room, since) == [("new", "blue")]

@@ -219,3 +219,20 @@ def test_a_toilet_half_hidden_by_a_bathtub_is_not_part_of_it(room):
     room.put("white", "toilet", 3.08, 0.3, size=(0.4, 0.6, 0.8))
     room.look((2.8, 0, 0.4))
     assert room.believed() == ["bathtub", "toilet"]
+
+
+def test_what_a_person_wears_is_no_object_of_its_own(room):
+    room.put("blue", "person", 2.5, 0, size=(0.3, 0.5, 1.7))
+    room.put("red", "tie", 2.3, 0, 1.0, size=(0.1, 0.12, 0.45))
+    room.look((2.5, 0, 1.0))
+    assert {track.label for track in room.memory.objects.tracks().values() if track.believed} == {
+        "person",
+        "tie",
+    }
+    assert room.believed() == ["person"]
+
+
+def test_a_door_that_overfills_the_picture_is_no_refrigerator(room):
+    room.put("white", "refrigerator", 0.5, 0, size=(0.1, 0.9, 2.0))
+    room.look((0.5, 0, 1.1), [(0, 0), (0.02, 0.15), (0.02, -0.15), (0, 0.3)])
+    assert room.believed() == []
