@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _USEFUL_FIELD = 0.9  # a thing at the picture's very edge is cut off
 _WORTH_A_VIEW_IN_PASSING = 1.5  # square metres
 _MOST_LOOKS_AT_A_STOP = 7
+_SHARED_VIEW = 10.0  # metres between two cameras, beyond which they see nothing in common
 
 
 class Care(NamedTuple):
@@ -56,7 +57,7 @@ class Survey:
         self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
         self._field = body.field_of_view * _USEFUL_FIELD
         self._tried: list[Array] = []
-        self._cached: tuple[Sight, Array, int] | None = None
+        self._cached: tuple[Sight, dict[bytes, Array]] | None = None
 
     def advance(self, call_off: Callable[[], bool] = lambda: False) -> bool:
         """Look around here, or else go to the next viewpoint and do so there. False when all is seen."""
@@ -166,17 +167,20 @@ class Survey:
                 body.glance()
 
     def _area_by_heading(self, point: Array) -> Array:
-        sight, worth = self._outlook()
+        sight, worth = self._outlook(around=point)
         return area_by_heading(sight.worth_from(point, worth)[0], self._field)
 
-    def _outlook(self) -> tuple[Sight, Array]:
-        """The map for casting rays on, and what each of its cells is still worth."""
-        floor, looks = self._body.floor_map(), self._body.looks
-        if self._cached is None or self._cached[0].floor is not floor or self._cached[2] != len(looks):
-            sight = Sight(floor, self._reach, self._strategy.blind)
-            worth = self._strategy.worth(sight, self._cameras(), self._field)
-            self._cached = sight, worth * self._wanted(floor), len(looks)
-        return self._cached[:2]
+    def _outlook(self, around: Array | None = None) -> tuple[Sight, Array]:
+        """The map for casting rays on, and what each cell is still worth: everywhere, or `around` a point."""
+        floor, cameras = self._body.floor_map(), self._cameras()
+        if around is not None:
+            cameras = cameras[np.linalg.norm(cameras[:, :2] - around, axis=1) < _SHARED_VIEW]
+        if self._cached is None or self._cached[0].floor is not floor:
+            self._cached = Sight(floor, self._reach, self._strategy.blind), {}
+        sight, worths = self._cached
+        if (key := cameras.tobytes()) not in worths:
+            worths[key] = self._strategy.worth(sight, cameras, self._field) * self._wanted(floor)
+        return sight, worths[key]
 
     def _cameras(self) -> Array:
         return np.reshape([*self._earlier, *self._body.looks], (-1, 3))

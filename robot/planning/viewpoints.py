@@ -19,6 +19,7 @@ from robot.sensors import Frame
 STOP_COST = 2.0  # stopping to look takes as long as driving this many metres
 _SPACING = 0.35
 _TRIED_RADIUS = 0.4
+_BATCH = 600
 
 
 class Lead(NamedTuple):
@@ -114,10 +115,13 @@ class Coverage(Strategy):
 
     def choose(self, situation: Situation) -> Viewpoint | None:
         points, costs = situation.candidates()
-        unseen = situation.unseen_from(points)
-        useful = situation.is_useful(unseen)
-        scores = np.where(useful, unseen.sum(axis=1) / (costs + STOP_COST), 0)
-        return Viewpoint(points[scores.argmax()]) if useful.any() else None
+        # A whole flat fits one batch. In a larger building, far rooms wait until the near ones are done.
+        for batch in np.split(costs.argsort(kind="stable"), range(_BATCH, len(costs), _BATCH)):
+            unseen = situation.unseen_from(points[batch])
+            if (useful := situation.is_useful(unseen)).any():
+                scores = useful * unseen.sum(axis=1) / (costs[batch] + STOP_COST)
+                return Viewpoint(points[batch[scores.argmax()]])
+        return None
 
 
 class Frontier(Strategy):
