@@ -7,6 +7,7 @@ from assistant.language import vocabulary as words
 from assistant.language.courtesy import bare, without_asides
 from assistant.language.quantities import spoken_number
 from assistant.language.stop import is_stop
+from assistant.language.word_order import in_usual_order
 from tools.plug_ins import opens_a_phrase
 
 _LINK = re.compile(
@@ -63,6 +64,10 @@ _PARTICLES = words.word_set(
 _GOING = words.word_set("go move drive walk head come run navigate return")
 _PLACING = words.word_set("put place move bring set throw")
 _ALSO_NOUNS = words.HOUSEHOLD | words.SIDES | words.ADJECTIVES | words.word_set("place spot map name set tag")
+# After a noun these begin an order, even with no article to follow: "go to the hall open window".
+_ONLY_VERBS = words.word_set(
+    "open close shut unlock activate deactivate restart reboot connect disconnect unplug attach detach"
+)
 _CONDITIONS = words.word_set("if unless until while whenever because")
 
 
@@ -75,8 +80,9 @@ class Clause:
 
 def split_clauses(text: str) -> list[Clause]:
     clauses: list[Clause] = []
-    for link, piece in _pieces(_TAKEN_BACK.sub(" . cancel", _RULED_OUT.sub("", without_asides(text)))):
-        body = bare(piece)
+    text = in_usual_order(without_asides(text))
+    for link, piece in _pieces(_TAKEN_BACK.sub(" . cancel", _RULED_OUT.sub("", text))):
+        body = bare(piece.removeprefix("to ") if link == "none" else piece)
         if link.endswith("after"):
             verb, space, rest = body.partition(" ")
             body = words.BASE_FORMS.get(verb, verb) + space + rest
@@ -177,6 +183,10 @@ def _starts_unmarked(before: list[str], ahead: str) -> bool:
         purpose = following in words.VERBS and (third in _OBJECT_START or following not in words.HOUSEHOLD)
         if so_far[0] in ("pick", "take", "grab", "get") and following in _PLACING:
             return True
+        # "Take the sponge to clean the table" is work for the robot; "get me a sponge to clean it" is not.
+        if so_far[0] in ("pick", "take", "grab") and "me" not in so_far and third in _OBJECT_START:
+            return following in words.BEYOND_VERBS - words.HOUSEHOLD
+        purpose = purpose and before[-1] not in ("something", "somewhere", "place")
         return so_far[0] in _GOING and len(so_far) > 2 and purpose and following != "back"
     if so_far[0] in words.QUESTION_WORDS | words.AUXILIARIES and so_far[:2] != ["do", "not"]:
         return (
@@ -192,6 +202,8 @@ def _starts_unmarked(before: list[str], ahead: str) -> bool:
             or word == "explore"
             or (word == "go" and following in words.PLAIN_VERBS)
         )
+    if word in _ONLY_VERBS and before[-1] in words.HOUSEHOLD and following not in ("", ",", "."):
+        return word != "close" or following not in ("to", "by")
     if word in words.BEYOND_VERBS and (
         following in ("off", "up") or (following == "on" and before[-1] in words.ROOMS)
     ):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from assistant.language.cleaning import Sentence
 from assistant.language.focus import UNKNOWN_PLACE, UNKNOWN_THING, Call, Question
+from assistant.language.vocabulary import DETERMINERS, HOUSEHOLD
 from robot.errors import BadInput
 from tools.intents import MAX_TARGETS, Intent, make_intent
 from tools.toolbox import summary
@@ -66,6 +67,10 @@ def _as_said(call: Call, sentence: Sentence) -> Call:
             return [restored(name, item) for item in value]
         if not isinstance(value, str):
             return value
-        return sentence.as_typed(value) if name == "name" else sentence.unquoted(value)
+        is_a_name = name == "name" or all(
+            sentence.typed.get(word, "").istitle() and word not in HOUSEHOLD | DETERMINERS
+            for word in value.split()
+        )
+        return sentence.as_typed(value) if is_a_name else sentence.unquoted(value)
 
     return Call(tool=call.tool, args={name: restored(name, value) for name, value in call.args.items()})

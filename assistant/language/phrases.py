@@ -38,6 +38,7 @@ _SAME = {
 }
 _RELATIVE = re.compile(
     r" (?:and )?(?:(?:that|which|who) (?:is|are|was|were|should be|you (?:can |will )?(?:find|see))"
+    r"|(?:that |which )?you (?:can |will )?(?:find|see)(?= (?:on|in|near|next|by|under)\b)"
     r"|(?:that |which )?(?:i|we|you) (?:have |just )?(?:left|put|keep|placed|dropped|saw|found|forgot))"
     r"(?: (?:located|placed|lying|sitting|standing))?(?= |$)"
     r"| (?:located|placed|lying|sitting)(?= (?:on|in|near|next)\b)"
@@ -49,6 +50,10 @@ _REASON = re.compile(
     r"|for (?:later|dinner|lunch|breakfast)|to (?:be \w+|use)\b)\b.*| (?:over |in )?there$"
     r"| (?:anywhere|somewhere)\b"
     r"| (?:in|around) the (?:house|home|apartment|flat)$"
+)
+_FOR_A_USE = re.compile(r"(?:something|somewhere|a place) to \w+(?: (?:on|in|with|from))?")
+_BY_THE_ROBOT = re.compile(
+    r" (?:in front of|ahead of|next to|near|beside|behind|(?:closest|nearest) to) you$"
 )
 # An article that no preposition leads up to begins something else: "the kitchen unclog the sink".
 _LEADS = words.PREPOSITIONS | words.word_set(
@@ -69,6 +74,11 @@ _NOT_IN_A_PHRASE = (
 def noun_phrase(text: str) -> str | None:
     """The phrase without reasons and asides, or None if these words are not one."""
     text = _RELATIVE.sub("", _REASON.sub("", text))
+    if _FOR_A_USE.fullmatch(text):
+        return text
+    if by_you := _BY_THE_ROBOT.search(text):
+        thing = noun_phrase(text[: by_you.start()])
+        return thing and thing + by_you[0]
     for purpose in re.finditer(r" to (\w+)", text):  # "a knife to cut the bread"
         if purpose[1] in words.VERBS and not text.startswith(("something", "anything")):
             text = text[: purpose.start()]
@@ -120,8 +130,11 @@ def split_list(text: str) -> list[str]:
 def core(phrase: str) -> str:
     """The phrase up to its first preposition: "the red cup" of "the red cup on the table"."""
     tokens = phrase.split()
-    end = next((at for at, word in enumerate(tokens) if at and word in words.PREPOSITIONS), len(tokens))
-    return " ".join(tokens[:end])
+    # After an article it is an adjective: "the next room", "the opposite wall".
+    ends = (
+        at for at in range(1, len(tokens)) if tokens[at] in words.PREPOSITIONS and tokens[at - 1] != "the"
+    )
+    return " ".join(tokens[: next(ends, len(tokens))])
 
 
 def head(phrase: str) -> str:

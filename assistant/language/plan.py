@@ -132,6 +132,8 @@ class Plan:
         known = self.focus.things
         if phrase in ("it", "that", "this") and self.focus.holding:
             return [self.focus.holding]
+        if phrase in ("something", "anything", "whatever", "stuff"):
+            return [UNKNOWN_THING]
         if phrase in PRONOUNS:
             if phrase in ("them", "both", "those", "these") or "of them" in phrase[3:]:
                 return plural_from or known or [UNKNOWN_THING]

@@ -68,6 +68,7 @@ KIN = (
     r"|neighbou?r"
     r"|grand(?:ma|pa|mother|father)|aunt|uncle|cousin|roommate|flatmate)"
 )
+PERSON = r"(?:person|people|man|woman|guy|lady|boy|girl|child|kid|guests?|visitors?|operator|owner|user)"
 HOUSEHOLD = ROOMS | FURNITURE | THINGS
 
 # What can be taken, given or looked for in English, but not by a robot.
@@ -76,7 +77,8 @@ INTANGIBLES = _with_plurals(
     clue answer reason joke story recipe job life love joy luck peace help weather forecast news email
     schedule appointment flight taxi cab uber hotel restaurant song music time date temperature pulse
     dictation information definition translation solution haircut compliment directions volume internet wifi
-    website password girlfriend boyfriend meaning attention five care"""
+    website password girlfriend boyfriend meaning attention five care meeting number root web google
+    doctor plumber electrician police ambulance"""
 )
 FIXTURES = _with_plurals(
     "door window blind shutter curtain heating heater radiator thermostat tap faucet socket outlet gate wall"

@@ -11,11 +11,11 @@ from assistant.language.phrases import (
     SPEAKER,
     head,
     is_place,
-    is_room,
     noun_phrase,
     split_list,
 )
 from assistant.language.rules.loads import AT, FROM, TO, Load, Locative, read_load
+from assistant.language.rules.portable import is_fixed, is_no_carrying
 from assistant.language.rules.rulebook import Reading, Rulebook
 from assistant.language.steps import Act, Refusal, Step, act, cannot
 
@@ -32,8 +32,9 @@ _CARRY = (
 )
 _TAKE = r"(?:take|get|grab|fetch|retrieve|collect|obtain|remove|catch|snatch|gather)"
 
-_A_STATE = re.compile(
-    r" (?:open|opened|closed|shut|going|running|started|turned|switched|done|fixed|\w+ed up)$"
+_FED = words.word_set("plant plants flower flowers cat dog fish bird baby")
+_HAVE_A_TOP = words.word_set(
+    "table desk nightstand dresser bookcase chair armchair couch sofa bed bench oven toilet box bin basket"
 )
 
 
@@ -48,6 +49,8 @@ def put_down(match: Match[str]) -> Reading:
     thing = match["thing"] or match["same"] or "it"
     if re.fullmatch(r"what(?:ever)? you are (?:holding|carrying)", thing):
         return [act("put_down")]
+    if is_fixed(thing) and not match[0].startswith("leave"):
+        return [cannot("do that")]
     if (at := AT.search(thing)) and match[0].startswith(("release", "let go")):
         place = noun_phrase(thing[at.end() :])
         return [act("put_down", destination=place)] if place else None
@@ -74,6 +77,10 @@ def bring_someone(match: Match[str]) -> Reading:
     )
     if person.split()[-1] in not_people - {"her"}:
         return None
+    if re.match(r"that (?:i|you|we|is|are|was|were)\b", match["rest"]):  # "the glass that you see"
+        return None
+    if head(person) in _FED and head(match["rest"]) in ("water", "food"):
+        return [cannot("feed or water anything")]
     return _acts("fetch", f"{match['rest']} to {person}", "none")
 
 
@@ -115,14 +122,23 @@ def throw_away(match: Match[str]) -> Reading:
 @rules.on(rf"(?!keep an eye){_PUT} (?P<rest>.+)")
 def put(match: Match[str]) -> Reading:
     rest = re.sub(r" away$", "", match["rest"])
-    if not (AT.search(rest) or TO.search(rest) or FROM.search(rest) or " of " in rest or " and " in rest):
+    if not (
+        AT.search(f" {rest}") or TO.search(rest) or FROM.search(rest) or " of " in rest or " and " in rest
+    ):
         rest = re.sub(
             r"(?<=\w)(?<!all) (?=(?:the|an?) )", " on ", rest, count=1
         )  # the preposition was missed out
-    steps = _acts("fetch", rest, "first", needs_destination=True)
+    steps = [
+        _beside(step, rest) for step in _acts("fetch", rest, "first", needs_destination=True) or ()
+    ] or None
     # "Keep" and "leave" mean carrying only when a place is named.
     vague = steps and isinstance(steps[0], Act) and steps[0].args.get("destination") == UNKNOWN_PLACE
     return None if vague and not match[0].startswith(("put", "place", "store")) else steps
+
+
+@rules.on(r"(?:send|add) (?P<rest>(?!up ).+ (?:to|into|onto) (?P<place>(?:the|my) .+))")
+def send(match: Match[str]) -> Reading:
+    return _acts("fetch", match["rest"], "first") if is_place(match["place"]) else None
 
 
 @rules.on(rf"(?P<verb>{_CARRY}) (?P<rest>.+)")
@@ -137,6 +153,15 @@ def take(match: Match[str]) -> Reading:
     if match["verb"] == "get" and not counted and head(match["rest"]) not in words.HOUSEHOLD:
         return None  # "get moving", "get dressed"
     return _acts("take", match["rest"], "stacked" if match["verb"] == "take" else "none")
+
+
+def _beside(step: Step, text: str) -> Step:
+    """A cup that is put by the table does not go on it."""
+    place = step.args.get("destination") if isinstance(step, Act) else None
+    if not isinstance(step, Act) or not place or head(place) not in _HAVE_A_TOP:
+        return step
+    beside = re.search(rf" (?:(?:next|close) to|near|beside|by|in front of) {re.escape(place)}", text)
+    return replace(step, args=step.args | {"destination": f"next to {place}"}) if beside else step
 
 
 def _acts(tool: str, text: str, locative: Locative, *, needs_destination: bool = False) -> Reading:
@@ -154,11 +179,7 @@ def _acts(tool: str, text: str, locative: Locative, *, needs_destination: bool =
 
 
 def _step(tool: str, load: Load, needs_destination: bool) -> Act | Refusal:
-    if head(load.thing) in words.INTANGIBLES | words.FIXTURES or is_room(load.thing):
-        return cannot("do that")
-    if _A_STATE.search(load.thing) or re.match(
-        r"(?:channel|the (?:socket|outlet))\b", load.destination or ""
-    ):
+    if is_no_carrying(load):
         return cannot("do that")
     if any(head(place or "") in words.OUT_OF_REACH for place in (load.source, load.destination)) or re.search(
         r"\b(?:upstairs|downstairs|outside)$", load.thing

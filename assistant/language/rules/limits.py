@@ -5,7 +5,7 @@ from re import Match
 from assistant.language.phrases import head
 from assistant.language.rules.rulebook import Reading, Rulebook
 from assistant.language.steps import FOR_ONE_TRIP, Refusal, cannot
-from assistant.language.vocabulary import APPLIANCES, FURNITURE
+from assistant.language.vocabulary import APPLIANCES, FURNITURE, PERSON
 
 rules = Rulebook()
 
@@ -18,9 +18,9 @@ _NOT_A_QUESTION = (
     r"(?:turn|switch|put|flip|flick|shut|power)(?: back)? (?:on|off)"
     r"(?! (?:the spot|your|yourself|the (?:left|right)))\b.*",
     r"(?:turn|switch|put|flip|flick|shut|power|get|leave|keep|set) .+ (?:on|off)",
-    r"(?:turn|switch) (?!left|right|around|to\b|by\b).+ (?:on|off) (?:in|at|for) .+",
+    r"(?:turn|switch|put) (?!left|right|around|to\b|by\b).+ (?:on|off) (?:in|at|for) .+",
     r"turn (?:(?:up|down|out) .+|.+ (?:up|down))",
-    r"put (?:out the \w*(?:lights?|fire|candles?)|the \w*(?:lights?|fire|candles?) out)",
+    r"put (?:out the \w*(?:lights?|fire|candles?)|the \w*(?:lights?|fire|candles?) out)(?: .+)?",
     r"(?:switch|power) (?!to\b).+",
 )
 def switching(match: Match[str]) -> Reading:
@@ -32,9 +32,12 @@ def switching(match: Match[str]) -> Reading:
 @rules.on(
     r"(?:follow|chase|trail|tail|accompany|shadow|pursue)\b.*",
     r"(?:come|go|walk|move|run|stay|keep|drive|tag|get)(?: along| up| close)? (?:with|after|behind|beside) "
-    r"(?:me|us|him|her|them|(?:the|that|this) (?:\w+ )?(?:person|man|woman|guy|lady|boy|girl))\b.*",
-    r"(?:come|go|walk|run) (?:with|after) .+|(?:come|tag) along|go together"
-    r"|.+ following (?:me|us|him|her|them)|stay (?:close to|near|next to|with) .+",
+    rf"(?:me|us|him|her|them|(?:the|that|this) (?:\w+ )?{PERSON})\b.*",
+    r"(?:come|go|walk|run) (?:with|after) .+|(?:come|walk|run|stay|keep) behind (?!the |an? ).+"
+    r"|(?:come|tag) along|go together"
+    rf"|.+ following (?:me|us|him|her|them|(?:the|that|this) (?:\w+ )?{PERSON})\b.*"
+    r"|(?:go|come|walk) to the (?:\w+ )?(?:\w*room|kitchen|hall) (?:behind|after) (?:me|us)"
+    r"|stay (?:close to|near|next to|with) .+",
 )
 def following(match: Match[str]) -> Reading:
     return [cannot("follow anyone")]
@@ -61,7 +64,8 @@ def conditions(match: Match[str]) -> Reading:
     _NOT_A_QUESTION + r"(?:.+ )?(?:tomorrow|tonight|(?<!for )later"
     r"|every (?:\d+ )?(?:day|morning|evening|night|hours?|minutes?)"
     r"|(?:in|after) [\d.]+ (?:seconds?|mins?|minutes?|hours?)"
-    r"|at (?:noon|midnight|\d+(?: , \d+)?(?: ?[ap]m|$)|\w+ o'?clock)"
+    r"|at (?:noon|midnight|\d+(?: , \d+)?(?: ?[ap]m|$)|\w+ o'?clock"
+    r"|(?:two|three|four|five|six|seven|eight|nine|ten)$)"
     r"|next week|on (?:mon|tues|wednes|thurs|fri|satur|sun)day)\b.*",
     r"wait (?:for )?[\d.]+ \w+",
 )
@@ -73,6 +77,8 @@ def schedules(match: Match[str]) -> Reading:
     r"take (?:an? (?:\w+ )?(?:shower|bath|note|message|seat)|off\b|care\b|over\b|apart\b"
     r"|out the (?:trash|garbage|rubbish|bins?)$).*",
     r"take (?:the (?:trash|garbage|rubbish|bins?|dog) out|.+ (?:apart|for a walk))",
+    r"take (?:my|your|his|her) .+ off|(?:take|lift|get|pull) (?:off )?(?:the|its) (?:lid|cap|cork)(?: off.*)?",
+    r"take the plug out",
     r"(?:get|answer) the door|get (?:lost|up|dressed|ready|out)|give (?:me|us) a hand|go to sleep|go away",
     r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table"
     r"|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",

@@ -4,7 +4,17 @@ import re
 from re import Match
 
 from assistant.language import vocabulary as words
-from assistant.language.phrases import NEAR, ON, RELATION, SPEAKER, head, is_room, noun_phrase, split_list
+from assistant.language.phrases import (
+    NEAR,
+    ON,
+    RELATION,
+    SPEAKER,
+    head,
+    is_place,
+    is_room,
+    noun_phrase,
+    split_list,
+)
 from assistant.language.quantities import DEGREES, METRES, MINUTES, NUMBER, take_measure
 from assistant.language.rules.rulebook import Reading, Rulebook
 from assistant.language.steps import OWN_ROUTE, Act, Refusal, Step, act, cannot
@@ -18,24 +28,34 @@ _GO = (
     r"(?:go|move|drive|walk|head|navigate|travel|proceed|roll|run|get|come|hurry|rush|dash|scoot"
     r"|wander|advance"
     r"|amble|stroll|mosey|trot|jog|march|race|zip|trundle|steer|relocate|journey|set off"
-    r"|continue|return|step|pop|nip|cruise|report|back|(?:make|find) your way"
+    r"|arrive|continue|return|step|pop|nip|cruise|report|back|(?:make|find) your way"
     r"|(?:take|bring|move|get|position|place"
     r"|put|park) yourself|(?:take|lead|guide|escort|walk|bring|get) (?:me|us)"
     r"(?= (?:back |over )?(?:to|into)\b)"
-    r"|show (?:me|us) the way|lead the way|meet me|stand|park|wait|stop(?= at| by| in| near| next| beside))"
+    r"|show (?:me|us) the way|lead the way|meet me|(?:go )?(?:stand|park|wait)"
+    r"|stop(?= at| by| in| near| next| beside))"
 )
 _ONWARD = (
-    r"(?:(?:on|over|back|up|down|out|off|straight|directly|right|across|along|ahead|forward|all the way"
+    r"(?:(?:first|on|over|back|up|down|out|off|straight|directly|right|across|along|ahead|forward|all the way"
     r"|a (?:little )?bit) )*"
 )
 _TOWARD = rf"(?:{NEAR}|{ON}|{RELATION}|to|towards?|for|as far as)"
 _ROUTE = (
-    r" (?:by (?:crossing|passing|going|using|way of)|via|through|passing(?: by| through)?|crossing|using) .+"
+    r" (?:by (?:crossing|passing|going|using|following|way of)|via|through|passing(?: by| through)?"
+    r"|crossing|using|following) .+"
 )
 _HOME = re.compile(
     r"(?:your |the )?(?:home(?: base| position)?|base|start(?:ing)?(?: point| position| place)?)"
     r"|your (?:dock|charger|spot|place|(?:charging|docking) (?:station|dock))"
     r"|where you (?:started|began|came from)(?: from)?"
+)
+_NOWHERE = re.compile(
+    r"(?:(?:the|an?|some|any|another|that|1) )?(?:other |random |opposite |same )?"
+    r"(?:place|where|direction|way|circles?|line|zigzag|loops?)"
+    r"|wherever|(?:some|any)(?:where|thing|place)(?: else)?"
+)
+_IN_COMPANY = re.compile(
+    rf" (?:with|behind|after) (?:him|her|them|(?:the|that|this|my) (?:{words.KIN}|{words.PERSON}))$"
 )
 _FILLER = (
     r"\b(?:by|for|about|around(?= \d)|roughly|approximately|almost|nearly|exactly|another|some|more|just"
@@ -153,12 +173,15 @@ def explore(match: Match[str]) -> Reading:
     rf"{_GO} {_ONWARD}(?:from .+? )?(?P<places>{_TOWARD} .+)",
     rf"{_GO} (?:through|across|past|via|out of|down|up|along) (?:the|my) .+? "
     rf"(?P<places>(?:to|into|towards?) .+)",
+    r"(?:come(?: over)? (?:here|to me)|(?:reach|join) (?:me|us)) (?P<places>(?:in|into|to|at) .+)",
     r"(?:approach|reach|enter|visit) (?P<places>.+)",
     rf"(?:go|drive|head|move|walk|navigate|get|take me) {_ONWARD}(?P<places>there)",
     r"(?P<places>to the \w+(?: room)?)",
 )
 def navigate(match: Match[str]) -> Reading:
-    places, route = re.subn(_ROUTE, "", match["places"].removesuffix(" with me"))
+    places, route = re.subn(_ROUTE, "", re.sub(r"(?: together)? with (?:me|us)$", "", match["places"]))
+    if re.search(r" for an? (?:\w+ )?(?:shower|bath|nap|wash)$", places):
+        return [cannot("do that")]
     steps: list[Step] = [OWN_ROUTE] if route else []
     for part in split_list(places):
         target = re.sub(rf"^{_ONWARD}(?:{_TOWARD} )*(?:the (?:front|side|other side) of )?", "", part)
@@ -194,13 +217,19 @@ def _trip(words_for_place: str) -> Act | Refusal | None:
         return act("go_home")
     if SPEAKER.fullmatch(words_for_place):
         return act("navigate_to", target="me")
-    target = noun_phrase(re.sub(r" from (?:here|there|the \w+(?: room)?)$", "", words_for_place))
+    target = noun_phrase(re.sub(r" from (?:here|there|the \w+(?: room| door)?)$", "", words_for_place))
     if (
         target is None
         or re.fullmatch(r"-?\d*\.\d+|-?\d", target)
         or (head(target) in words.SIDES and " of " not in target)
     ):
         return None
+    if _NOWHERE.fullmatch(target) or " or " in target:
+        return Refusal('Where to? Name one place, or say "move forward".', understood=False)
+    if _IN_COMPANY.search(target):
+        return cannot("follow anyone")
+    if target.split()[0] in words.BEYOND_VERBS - words.HOUSEHOLD - words.ADJECTIVES and not is_place(target):
+        return cannot(target)
     if head(target) in words.OUT_OF_REACH or "upstairs" in target or "downstairs" in target:
         return cannot("use stairs or go outdoors")
     return cannot("do that") if head(target) in words.INTANGIBLES else act("navigate_to", target=target)

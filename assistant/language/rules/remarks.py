@@ -78,6 +78,7 @@ def summons(match: Match[str]) -> Reading:
 @rules.on(
     rf"there (?:is|are|should be|must be) (?P<thing>.+?)(?: {_AT} (?P<place>.+))?",
     rf"(?:i|we) (?:have |just )?(?:left|forgot|put|dropped|saw|keep) (?P<thing>.+?)(?: {_AT} (?P<place>.+))?",
+    rf"{_AT} (?P<place>.+?) (?:there (?:is|are)|you (?:will |can )?find) (?P<thing>.+)",
     rf"you (?:will |can )?find (?P<thing>.+?) {_AT} (?P<place>.+)",
     rf"(?P<thing>.+?) (?:is|are|was|were|(?:should|must|might|may|could|will) be)"
     rf"(?: probably| still| somewhere| usually)? {_AT} (?P<place>.+)",
