@@ -11,6 +11,7 @@ from memory.places import Places
 from memory.room_kinds import room_kind
 from memory.vocabulary import Vocabulary, nearest_spelling
 from robot.geometry import Pose
+from robot.perception.kinds import look_alike
 
 MAX_CLAUSES = 4
 NEAR_SPOT = 1.5
@@ -26,6 +27,10 @@ _MISTAKEN_FOR = {
 }
 _WHOLE_HOME = re.compile(
     r"(?:(?:whole|entire) )?(?:house|home|flat|apartment|building|place|map|memory|total)"
+)
+# Every answer says when the thing was seen.
+_WHEN = re.compile(
+    r"(?: (?:yesterday|earlier|before|last(?: night| time)?|this (?:morning|afternoon|evening)))+$"
 )
 _WORKTOPS = {"table", "desk", "counter", "countertop", "worktop", "workbench", "kitchen counter"}
 _ROBOT = {"me", "you", "us", "here", "robot", "yourself", "where you are"}
@@ -64,7 +69,7 @@ class Scene:
     robot: Pose | None = None
 
     def select(self, phrase: str, among: Sequence[KnownObject] | None = None) -> Selection:
-        text = plain(phrase) or "?"
+        text = _WHEN.sub("", plain(phrase)) or "?"
         head, clauses = split_clauses(text, self.vocabulary)
         # A name may hold a word such as "on" or "in".
         if clauses and self.taught(text, Thing(text, text)):
@@ -74,7 +79,7 @@ class Scene:
     def _select(self, head: str, clauses: Sequence[Clause], among: Sequence[KnownObject]) -> Selection:
         thing = read_thing(head, self.vocabulary)
         if thing.number is not None:
-            return Selection(thing, tuple(known for known in among if known.id == thing.number))
+            return Selection(thing, tuple(known for known in among if _is_numbered(known, thing)))
         if name := self.taught(head, thing):
             named = tuple(known for known in among if known.name == name)
             found = Selection(Thing(name, thing.noun, thing.labels), named, name=name)
@@ -175,6 +180,12 @@ class Scene:
         if thing.extreme:
             return tuple(sorted(objects, key=keys[thing.extreme]))[: None if thing.plural else 1]
         return tuple(sorted(objects, key=keys["nearest"])) if self.robot else objects
+
+
+def _is_numbered(known: KnownObject, thing: Thing) -> bool:
+    """ "Cup #12" is no couch, though later views may have made a vase of it."""
+    fits = known.name or not thing.labels or any(look_alike(known.label, label) for label in thing.labels)
+    return known.id == thing.number and bool(fits)
 
 
 def _related(found: Selection, clause: Clause, landmarks: Selection) -> Selection:

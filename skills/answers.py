@@ -27,6 +27,11 @@ def where_is(context: Context, target: str) -> Outcome:
     if not context.retriever.lessons.named(target) and (answer := _where_place_is(context, target)):
         return answer
     found = look_up(context, target)
+    if not found.recognisable and not found.problem and _is_a_name(target):
+        return Outcome(
+            f"I cannot recognise {target}: I have not been taught that name. Show me, or send a photo, "
+            f'and say "this is {target}".'
+        )
     if not found.objects:
         return not_seen(context, found)
     others, robot = context.memory.objects.all(), context.live.pose
@@ -160,6 +165,11 @@ def not_seen(context: Context, found: Recalled) -> Outcome:
         close = [f"{wording.one(k, colour=True)} {wording.whereabouts(k, others)}".strip() for k in kin]
         reply += f" I do know of {wording.joined(list(dict.fromkeys(close))[:3])}."
     return Outcome(f"{reply} {found.problem}" if found.problem else reply)
+
+
+def _is_a_name(target: str) -> bool:
+    words = target.split()
+    return 0 < len(words) <= 2 and target.istitle() and words[0] not in ("The", "A", "An", "My", "Our")
 
 
 def _in_hand(context: Context, found: Recalled) -> KnownObject | None:

@@ -5,7 +5,7 @@ from datetime import datetime
 from memory import relations
 from memory.known import KnownObject
 from memory.object_changes import Change
-from skills import wording
+from skills import answers, wording
 from skills.context import Context
 from skills.outcome import Outcome
 from skills.periods import start_of
@@ -42,6 +42,8 @@ def changes_to(context: Context, target: str, since: str | None) -> Outcome:
         for change in reversed(memory.objects.changes(moment))
         if scene.select(target, list(filter(None, (change.before, change.after)))).objects
     ]
+    if not changes and not found.objects and not found.selection.thing.anything:
+        return answers.not_seen(context, found)
     if not changes:
         return Outcome(f"I have noticed no change{period}. I last looked {wording.when(float(times.max()))}.")
     others = memory.objects.all()

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from memory import relations
-from memory.known import KnownObject
+from memory.known import KnownObject, Place
 from memory.vocabulary import plural
 from robot.geometry import Pose
 from skills import answers, wording
@@ -35,8 +35,15 @@ COMPARISONS: dict[str, tuple[str, bool]] = {
 
 
 def colour(context: Context, target: str) -> Outcome:
-    if context.retriever.recall(target).labels == ("person",):
+    found = context.retriever.recall(target)
+    if found.labels == ("person",):
         return clothes(context, target)
+    if len(found.objects) > answers.MAX_LISTED:
+        tally = Counter(known.colour or "of no clear colour" for known in found.objects).most_common()
+        shares = [f"{wording.number(n)} {'is' if n == 1 else 'are'} {name}" for name, n in tally]
+        return _dated(
+            context, wording.sentence(wording.joined(shares)) + answers.caveat(found), found.objects
+        )
     return _each(context, target, lambda known: f"is {known.colour or 'of no clear colour'}")
 
 
@@ -52,6 +59,9 @@ def clothes(context: Context, target: str) -> Outcome:
 
 
 def size(context: Context, target: str) -> Outcome:
+    place = context.memory.places.named(target)
+    if place and place.polygon is not None and not context.retriever.recall(target).objects:
+        return Outcome(wording.sentence(f"{wording.the_place(place.name)} is {_floor_area(place)}"))
     return _each(context, target, lambda known: f"is about {_dimensions(known)}")
 
 
@@ -163,6 +173,13 @@ def room_with(context: Context, end: str, target: str) -> Outcome:
     return _dated(context, reply, tuple(known for known in found.objects if known.room in rooms))
 
 
+def room_by_size(context: Context, quality: str) -> Outcome:
+    if not (rooms := context.memory.places.rooms()):
+        return Outcome("I have not told the rooms apart yet.")
+    room = (max if COMPARISONS[quality][1] else min)(rooms, key=_square_metres)
+    return Outcome(wording.sentence(f"{wording.the_place(room.name)} is the {quality}: {_floor_area(room)}"))
+
+
 def more_of(context: Context, first: str, second: str) -> Outcome:
     groups = [answers.look_up(context, phrase) for phrase in (first, second)]
     if unknown := [found for found in groups if not found.recognisable]:
@@ -176,6 +193,12 @@ def more_of(context: Context, first: str, second: str) -> Outcome:
 
 
 def _each(context: Context, target: str, fact: Callable[[KnownObject], str], placed: bool = True) -> Outcome:
+    first, _, rest = target.partition(" and the ")
+    if rest and " between " not in first:
+        a, b = (_each(context, part, fact, placed) for part in (first, f"the {rest}"))
+        return Outcome(
+            f"{a.reply} {b.reply}", objects=a.objects + b.objects, pictures=a.pictures + b.pictures
+        )
     found = answers.look_up(context, target)
     if not found.objects:
         return answers.not_seen(context, found)
@@ -190,6 +213,8 @@ def _each(context: Context, target: str, fact: Callable[[KnownObject], str], pla
         places = places if placed and len(shown) > 1 else [""] * len(shown)
         parts = zip((answers.called(found, known) for known in shown), places, facts, strict=True)
         said = list(dict.fromkeys(" ".join(filter(None, part)) for part in parts))
+    if unsaid := len(found.objects) - len(shown):
+        said.append(f"I know of {wording.number(unsaid)} more")
     return _dated(context, " ".join(map(wording.sentence, said)) + answers.caveat(found), found.objects)
 
 
@@ -207,6 +232,16 @@ def _both(
 def _dated(context: Context, reply: str, objects: tuple[KnownObject, ...]) -> Outcome:
     latest = wording.when(max(known.last_seen for known in objects))
     return answers.about(context, f"{reply} I last looked {latest}.", objects)
+
+
+def _square_metres(room: Place) -> float:
+    assert room.polygon is not None
+    x, y = room.polygon.T
+    return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
+
+
+def _floor_area(room: Place) -> str:
+    return f"about {_square_metres(room):.0f} square metres"
 
 
 def _dimensions(known: KnownObject) -> str:

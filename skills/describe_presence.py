@@ -68,6 +68,20 @@ def taught(context: Context) -> Outcome:
     return Outcome(f"I have been taught {wording.joined(names) or 'nothing yet'}.")
 
 
+def abilities(context: Context) -> Outcome:
+    from robot.perception.kinds import OUTDOORS
+
+    names = sorted(
+        {wording.noun(label) for label in context.observer.labels if label not in OUTDOORS}, key=str.lower
+    )
+    more = (
+        "I can also look for anything that you name"
+        if context.retriever.models.can_detect
+        else "You can teach me more"
+    )
+    return Outcome(f"I can recognise {len(names)} kinds of thing: {', '.join(names)}. {more}.")
+
+
 def _unseen_landmark(found: Recalled) -> Outcome | None:
     """ "Nothing is on the table" would mislead, if no table has been seen."""
     missing = found.selection.missing_landmark

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from memory.keyframe_contents import box_in, detected_in
 from memory.known import KnownObject, Picture
 from robot.perception.images import outlined, to_jpeg
-from skills import answers, describe_facts, describe_presence, wording
+from skills import answers, describe_facts, wording
 from skills.context import Context
 from skills.outcome import Outcome
 
@@ -44,7 +44,10 @@ def sees(context: Context, target: str) -> Outcome:
     """ "Can you see the cup?" is about now, and memory's answer is given too when the answer is no."""
     look = take_look(context) if context.body else None
     if look is None:
-        return describe_presence.exists(context, target)
+        outcome = answers.count(context, target)
+        return (
+            replace(outcome, reply=f"I cannot look just now. {outcome.reply}") if outcome.objects else outcome
+        )
     scene = context.retriever.scene(context.live.pose)
     if matches := scene.select(target, look.believed).objects:
         return Outcome(f"Yes, I see {wording.inventory(matches)}.", objects=matches, pictures=(look.picture,))

@@ -43,9 +43,9 @@ def forget(context: Context, target: str) -> Outcome:
         return Outcome(
             f"I know nothing of {wording.a_wanted(found)}, so there is nothing to forget.", "failed"
         )
-    if found.objects and (
-        found.selection.unchecked or thing.respelt or (len(found.objects) > 1 and not thing.plural)
-    ):
+    # With no lesson, nothing says that the one mug is "my mug".
+    guessed = found.selection.unchecked or thing.respelt or (thing.owner and not thing.plural)
+    if found.objects and (guessed or (len(found.objects) > 1 and not thing.plural)):
         return which_one(context, found.objects)
     doomed = (*doomed, *(found.glimpses if thing.plural else ()))
     said = wording.inventory(found.objects) if len(found.objects) > 1 else wording.the(doomed[0])

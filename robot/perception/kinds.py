@@ -89,7 +89,7 @@ OUTDOORS = frozenset(
 # One surface cannot be two things of a group: the labels are rival names for it, or for a part of it.
 _LOOK_ALIKES = (
     {"chair", "couch", "bed", "bench", "toilet", "suitcase"},
-    {"dining table", "coffee table", "bench", "bed"},
+    {"dining table", "coffee table", "desk", "bench", "bed"},
     {"tv", "laptop", "microwave", "oven"},
     {"cup", "bottle", "vase", "wine glass", "bowl"},
     {"potted plant", "vase"},

@@ -117,7 +117,7 @@ def test_a_related_or_similar_word_is_not_taken_for_a_known_thing(home, phrase):
 def test_a_number_means_one_object(home):
     retriever, keys = home
     for number in keys:
-        assert [known.id for known in retriever.recall(f"cup #{number}").objects] == [number]
+        assert [known.id for known in retriever.recall(f"thing #{number}").objects] == [number]
 
 
 def test_the_nearest_comes_first(home):

@@ -238,3 +238,37 @@ def test_memory_answers_when_the_language_model_fails(home):
 def test_times_are_said_as_people_say_them(ago, said):
     noon = time.mktime((2025, 5, 15, 12, 0, 0, 0, 0, -1))
     assert wording.when(noon - ago, noon) == said
+
+
+@pytest.mark.parametrize(
+    ("question", "reply"),
+    [
+        ("has my bag moved?", "I have not seen one."),
+        ("can you see a chair?", "I cannot look just now. I have seen three chairs"),
+        ("where was the couch yesterday?", "The couch is in the living room"),
+        (
+            "what colour are the fridge and the sofa?",
+            "The fridge is white. I last looked five minutes ago. The sofa is blue.",
+        ),
+        ("what colour are the things in the kitchen?", "Three are brown, one is white,"),
+        ("how big is the kitchen?", "The kitchen is about 25 square metres."),
+        ("which room is the biggest?", "The kitchen is the biggest: about 25 square metres."),
+        ("what can you recognise?", "I can recognise 65 kinds of thing: apple, backpack,"),
+    ],
+)
+def test_questions_as_people_put_them(home, question, reply):
+    assert describe(home[0], question).reply.startswith(reply)
+
+
+def test_a_long_list_owns_up_to_what_it_leaves_out(home):
+    assert "I know of three more." in describe(home[0], "how big are the things in the kitchen?").reply
+
+
+def test_a_name_that_was_not_taught_is_said_as_a_name(home):
+    assert where_is(home[0], "Anna").reply.endswith('say "this is Anna".')
+
+
+def test_a_number_does_not_make_a_cup_of_a_couch(home):
+    (couch,) = where_is(home[0], "the couch").objects
+    assert where_is(home[0], f"sofa #{couch.id}").objects
+    assert not where_is(home[0], f"cup #{couch.id}").objects

@@ -199,7 +199,7 @@ def test_forgetting_leaves_no_trace_on_disk(scene):
 
 def test_forget_asks_before_it_guesses(memory):
     ids, context = furnish(memory), context_for(memory)
-    for target in ("the cup", "the wooden table", "the cuoch", "everything", "the kitchen"):
+    for target in ("the cup", "the wooden table", "the cuoch", "my couch", "everything", "the kitchen"):
         assert forget(context, target).status == "declined"
     assert forget(context, "the toilet").status == "failed"
     assert len(memory.objects.all()) == len(ids)
