@@ -1,6 +1,5 @@
 """Draws a floor map with its rooms, objects and routes."""
 
-import io
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -10,6 +9,7 @@ from PIL import Image, ImageDraw
 from memory.known import KnownObject, Place
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, OCCUPIED, UNKNOWN, FloorMap
+from robot.perception.images import to_png
 from skills.lettering import lettering, write
 
 _SIDE = 1100  # pixels along the longer side
@@ -37,7 +37,8 @@ def draw_map(
     route: Array | None = None,
     pose: Pose | None = None,
     zones: Sequence[Array] = (),
-) -> Image.Image:
+) -> bytes:
+    """As a PNG file."""
     sheet = _Sheet(floor, [place.polygon for place in places if place.polygon is not None])
     sheet.shade(zones)
     for line, colour in ((travelled, _TRAVELLED), (route, _ROUTE)):
@@ -58,13 +59,7 @@ def draw_map(
     for known in objects:
         sheet.label(known.position, known.name or known.label, 14, (120, 48, 0))
     sheet.scale_bar()
-    return sheet.image.reduce(_SMOOTHING)
-
-
-def to_png(image: Image.Image) -> bytes:
-    buffer = io.BytesIO()
-    image.save(buffer, "PNG")
-    return buffer.getvalue()
+    return to_png(np.asarray(sheet.image.reduce(_SMOOTHING)))
 
 
 class _Sheet:

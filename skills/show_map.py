@@ -5,7 +5,7 @@ import numpy as np
 from memory.known import Picture
 from robot.mapping.floor_map import FREE
 from skills.context import Context
-from skills.map_picture import draw_map, to_png
+from skills.map_picture import draw_map
 from skills.outcome import Outcome
 
 
@@ -33,5 +33,5 @@ def show_map(context: Context) -> Outcome:
     return Outcome(
         f"Here is my map: {area:.0f} square metres of open floor, {counts[0]} and {counts[1]}.",
         objects=tuple(objects),
-        pictures=(Picture(to_png(image), "The map", "image/png"),),
+        pictures=(Picture(image, "The map", "image/png"),),
     )

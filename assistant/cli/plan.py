@@ -58,10 +58,10 @@ def plan(
     except (OffMap, StartBlocked, GoalBlocked) as error:
         raise BadInput(str(error)) from error
     if draw:
-        from skills.map_picture import draw_map, to_png
+        from skills.map_picture import draw_map
 
         try:
-            draw.write_bytes(to_png(draw_map(floor, route=route, zones=zones)))
+            draw.write_bytes(draw_map(floor, route=route, zones=zones))
         except OSError as error:
             raise BadInput(f"Cannot write {draw}: {error.strerror}.") from error
     length, path = round(route_length(route), 6), route.round(6).tolist()
