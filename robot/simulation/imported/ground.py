@@ -45,7 +45,9 @@ def free_start(triangles: Array, boxes: Array) -> tuple[Array, bool]:
         picture = Image.new("1", size)
         pen = ImageDraw.Draw(picture)
         for polygon in polygons:
-            pen.polygon(((polygon - low) // CELL).ravel().tolist(), fill=1)
+            corners = ((polygon - low) // CELL).ravel().tolist()
+            pen.polygon(corners, fill=1)
+            pen.line(corners + corners[:2], fill=1)  # a thin polygon is filled only in dashes
         return np.asarray(picture)
 
     floor = drawn(triangles[(np.abs(triangles[..., 2]) < STEP).all(axis=1), :, :2])
@@ -59,6 +61,9 @@ def free_start(triangles: Array, boxes: Array) -> tuple[Array, bool]:
     sides = [np.flip(np.maximum.accumulate(np.flip(blocked, axis), axis), axis) for axis in (0, 1)]
     indoors = np.all([*sides, *(np.maximum.accumulate(blocked, axis) for axis in (0, 1))], axis=0)
     scores = np.bincount(regions.ravel(), indoors.ravel() + 1e-6)
+    # The origin's own room will do, unless it is a mere cupboard beside the largest.
+    column, row = np.clip(-low // CELL, 0, np.subtract(size, 1)).astype(int)
+    scores[regions[row, column]] *= 4
     best = regions == 1 + scores[1:].argmax()
     if (best & indoors).sum() * CELL**2 > 2:
         best &= indoors

@@ -1,6 +1,7 @@
 """World files written here, in the ways that their formats allow."""
 
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from robot.simulation.imported import conversion, thinning
 from robot.simulation.imported.converted import load_world
 from robot.simulation.imported.labels import label_of
 from robot.simulation.simulator import Simulator
+from tests.support.corridors import two_rooms_file
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 # An upright square of 100 units that faces -x, as 3ds Max exports it: the texture names its image outright.
@@ -202,6 +204,12 @@ def test_a_world_with_a_way_out_is_fenced(tmp_path, door, fenced):
     assert simulator.truth()["objects"] == []
     simulator.place_robot(Pose(3, 0))
     assert np.isinf(simulator.observe().scan.ranges).any() != fenced
+
+
+@pytest.mark.parametrize("turn", [4, 75, 78, 86])
+def test_it_starts_at_the_origin_between_slanting_walls(tmp_path, turn):
+    world = load_world(Path(two_rooms_file(tmp_path, ((0.0, 0.5),), turn)))
+    assert (world.start[:2], [body.name for body in world.bodies]) == ([0, 0], ["walls", "ground"])
 
 
 def test_it_starts_indoors_on_a_raised_floor_and_walls_of_one_mesh_stop_it(tmp_path):
