@@ -131,7 +131,9 @@ def _follow(
             return _Leg.STUCK
         body.live.route = follower.ahead
         room = float(costmap.clearance_at(follower.ahead[:15]).min()) - body.spec.radius
-        body.step(follower.steer(body.pose, room))
+        wish = follower.steer(body.pose, room)
+        if body.step(wish).forward < wish.forward / 2:  # it braked for something that the cost map lacks
+            costmap = costmap_for(body)
         camera = Pose(body.pose.x, body.pose.y, body.gaze)
         if _watch_the_way(body, follower) and _has_moved_on(last_frame, camera):
             last_frame = camera

@@ -11,6 +11,8 @@ from robot.geometry import Array
 from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
 from robot.mapping.sweep import Sweep, thinned
 
+HALF_A_DOOR = 0.6
+
 
 class Agreement(NamedTuple):
     """Counts of beams."""
@@ -43,24 +45,29 @@ def agreement(floor_map: FloorMap, sweeps: list[Sweep]) -> Agreement:
     """For sweeps given in the map's frame."""
     counts = np.zeros(4, np.int64)
     for sweep in sweeps:
-        surface = thinned(sweep.surface, 0.1)
-        _judge(
-            floor_map.cells,
-            np.array(floor_map.origin),
-            floor_map.resolution,
-            surface,
-            sweep.laser,
-            sweep.blind,
-            counts,
-        )
+        _crossings(floor_map, sweep, counts)
     return Agreement(*(int(count) for count in counts))
+
+
+def beams_through_one_gap(floor_map: FloorMap, sweep: Sweep) -> int:
+    """The most impossible beams that one opened door would explain."""
+    crossings = _crossings(floor_map, sweep, np.zeros(4, np.int64)) * floor_map.resolution
+    together = np.linalg.norm(crossings[:, None] - crossings, axis=2) < HALF_A_DOOR
+    return int(together.sum(axis=1).max(initial=0))
+
+
+def _crossings(floor_map: FloorMap, sweep: Sweep, counts: Array) -> Array:
+    """Adds to `counts`, and returns the cell at which each impossible beam passes through something."""
+    surface, origin = thinned(sweep.surface, 0.1), np.array(floor_map.origin)
+    return _judge(floor_map.cells, origin, floor_map.resolution, surface, sweep.laser, sweep.blind, counts)
 
 
 @njit(cache=True)
 def _judge(
     cells: Array, origin: Array, size: float, surface: Array, laser: Array, blind: float, counts: Array
-) -> None:
+) -> Array:
     rows, columns = cells.shape
+    crossings, crossed = np.empty((len(surface), 2), np.int64), 0
     x, y = (laser[0] - origin[0]) / size, (laser[1] - origin[1]) / size
     for point in surface:
         counts[0] += 1
@@ -75,7 +82,8 @@ def _judge(
                 # A beam may graze a corner or a chair's leg; only one with solid on both sides is blocked.
                 up, right = (0, 1) if abs(dy) > abs(dx) else (1, 0)
                 if cells[row + up, column + right] != FREE and cells[row - up, column - right] != FREE:
-                    blocked = True
+                    crossings[crossed] = row, column
+                    blocked, crossed = True, crossed + 1
                     break
         row, column = math.floor(y + dy), math.floor(x + dx)
         if blocked:
@@ -89,3 +97,4 @@ def _judge(
                 counts[1] += 1
             elif cells[row, column] == FREE:
                 counts[3] += 1
+    return crossings[:crossed]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from robot.geometry import Array, Pose
-from robot.mapping.agreement import agreement, surface_of
+from robot.mapping.agreement import agreement, beams_through_one_gap, surface_of
 from robot.mapping.atlas import FIRST, LATEST
 from robot.mapping.estimate import SPACING, Estimate
 from robot.mapping.laser_loops import LaserLoops, gather
@@ -112,9 +112,13 @@ class LaserSlam:
     def _contradicts(self, sweep: Sweep, match: Match) -> bool:
         """People and new things cut some beams short. Only a wrong pose sends many through walls."""
         self._atlas.redraw()
-        beams = agreement(self._atlas.laser.around(match.pose.xy, FARTHEST), [sweep.moved(match.pose)])
+        grid, placed = self._atlas.laser.around(match.pose.xy, FARTHEST), sweep.moved(match.pose)
+        beams = agreement(grid, [placed])
         unexplained = 2 * beams.impossible + beams.short
         jumped = not alike(match.pose, self._estimate.pose, 0.3, 0.3)
+        rest = unexplained - 2 * beams_through_one_gap(grid, placed)
+        if not jumped and rest < 0.2 * beams.confirmed:  # a door has opened, and all else is as it was
+            return False
         return (
             unexplained
             > (0.2 if jumped else 0.3 if beams.impossible > 0.05 * beams.total else 0.4) * beams.total

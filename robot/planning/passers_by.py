@@ -10,13 +10,18 @@ from robot.geometry import Array, Pose
 from robot.planning.routes import distances_along
 from robot.protocol import RobotSpec, Velocity
 
-_NEW_SINCE, _SPEED_OVER = 0.3, 0.2  # seconds between two scans that are compared
+_NEW_SINCE = 0.3  # seconds between two scans that are compared
+_SPEED_OVER = (
+    0.1,
+    0.2,
+)  # the longer is steadier, and the shorter is right about someone who has just set off
+_NEW_BY, _ONE_PERSON = 0.08, 0.3  # metres
 _REACH, _BINS = 4.0, 180
 _LEAST_POINTS, _LEAST_WIDTH, _WIDEST = 4, 0.1, 0.9  # of a person; a chair's leg comes and goes between beams
 _SLOWEST, _FASTEST = 0.25, 2.5
 _HALF_A_PERSON, _COURTESY = 0.25, 0.2
 _TIMES = np.arange(0, 3, 0.1)  # seconds ahead
-_BACKING, _MOST_BACK = 0.4, 0.5  # it has just driven over that floor
+_BACKING, _MOST_BACK = 0.6, 0.6  # it has just driven over that floor
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,7 @@ class _Scan:
     stamp: float
     odometry: Pose
     nearest: Array  # the least range around each bearing, or 0 where there is none
-    arrivals: Array  # the centres of things that stand where there was nothing, in the odometry frame
+    figures: list[Array]  # the centres of what may be people, in the odometry frame
 
 
 class PassersBy:
@@ -41,21 +46,20 @@ class PassersBy:
 
     def update(self, stamp: float, odometry: Pose, points: Array) -> None:
         """`points` are a scan's, in the base frame."""
-        self._lanes, arrivals = [], np.empty((0, 2))
+        near = odometry.apply(points[np.hypot(*points.T) < _REACH])
+        figures, walkers = _figures(near, odometry.xy), []
         if earlier := self._scan_at(stamp - _NEW_SINCE):
-            arrivals = _arrivals(odometry.apply(points[np.hypot(*points.T) < _REACH]), earlier)
-        if (earlier := self._scan_at(stamp - _SPEED_OVER)) and len(earlier.arrivals):
-            seconds, then = stamp - earlier.stamp, odometry.inverse().apply(earlier.arrivals)
-            self._speed = earlier.odometry.between(odometry).x / seconds
-            for now in odometry.inverse().apply(arrivals):
-                velocity = (now - then[np.hypot(*(then - now).T).argmin()]) / seconds
-                if _SLOWEST < np.hypot(*velocity) < _FASTEST:
-                    middle = now * (1 + _HALF_A_PERSON / 2 / np.hypot(*now))  # the laser sees their near side
-                    self._lanes.append(middle + _TIMES[:, None] * velocity)
+            for arrival in _figures(_arrivals(near, earlier), odometry.xy):
+                # A whole outline gives a truer speed than its new part, but beside a wall there is none.
+                walkers.append(_nearest(figures, arrival, _ONE_PERSON))
+        lanes = (self._lane(walker, stamp) for walker in walkers)
+        self._lanes = [odometry.inverse().apply(lane) for lane in lanes if lane is not None]
+        if earlier := self._scan_at(stamp - _SPEED_OVER[0]):
+            self._speed = earlier.odometry.between(odometry).x / (stamp - earlier.stamp)
         nearest = np.full(_BINS, np.inf)
         np.minimum.at(nearest, _bins(points), np.hypot(*points.T))
         nearest = np.minimum(nearest, np.minimum(np.roll(nearest, 1), np.roll(nearest, -1)))
-        self._scans.append(_Scan(stamp, odometry, np.nan_to_num(nearest, posinf=0), arrivals))
+        self._scans.append(_Scan(stamp, odometry, np.nan_to_num(nearest, posinf=0), figures + walkers))
 
     def give_way(self, route: Array) -> Velocity | None:
         """None to drive on along these base-frame points; or else to stand, or to back out of their way."""
@@ -63,20 +67,33 @@ class PassersBy:
             return None
         spec, touching = self._spec, self._spec.radius + _HALF_A_PERSON
         route = np.vstack([(-_MOST_BACK, 0), (0, 0), route[2:]])
+        reverse = min(_BACKING, spec.max_speed)
         onward, slowly, standing, backing = (
-            self._least_gap(route, speed) for speed in (spec.max_speed, spec.max_speed / 2, 0, -_BACKING)
+            self._least_gap(route, speed) for speed in (spec.max_speed, spec.max_speed / 2, 0, -reverse)
         )
         if min(onward, slowly) > touching + _COURTESY:
             return None
         if standing > touching + _COURTESY / 4:
             return Velocity()
-        # A first guess at their heading is rough, so it dashes ahead only if nothing else will do.
-        if onward > touching + _COURTESY * (max(standing, backing) > touching - 0.05):
+        # A first guess at their heading is rough, so it dashes ahead only if that is clearly better.
+        if onward > min(max(standing, backing) + _COURTESY / 4, touching + _COURTESY):
             return None
         if self._backed < _MOST_BACK and backing > standing:
-            self._backed += _BACKING * spec.period * (self._speed < 0)
-            return Velocity(-_BACKING)
+            self._backed += reverse * spec.period * (self._speed < 0)
+            return Velocity(-reverse)
         return Velocity()
+
+    def _lane(self, walker: Array, stamp: float) -> Array | None:
+        velocities = [
+            (walker - _nearest(scan.figures, walker, _FASTEST * (stamp - scan.stamp))) / (stamp - scan.stamp)
+            for seconds in _SPEED_OVER
+            if (scan := self._scan_at(stamp - seconds))
+        ]
+        if not velocities:
+            return None
+        quick, steady = velocities[0], velocities[-1]
+        velocity = quick if np.hypot(*quick) > 1.4 * np.hypot(*steady) else steady
+        return np.asarray(walker + _TIMES[:, None] * velocity) if np.hypot(*velocity) > _SLOWEST else None
 
     def _least_gap(self, route: Array, speed: float) -> float:
         gain = self._spec.max_acceleration * _TIMES
@@ -96,10 +113,23 @@ def _bins(points: Array) -> Array:
 
 
 def _arrivals(points: Array, earlier: _Scan) -> Array:
+    """The points that lie where there was nothing."""
     then = earlier.odometry.inverse().apply(points)
-    new = points[earlier.nearest[_bins(then)] > np.hypot(*then.T) + 0.12]
-    groups = np.split(new, 1 + np.flatnonzero(np.linalg.norm(np.diff(new, axis=0), axis=1) > 0.35))
-    people = [
-        g for g in groups if len(g) >= _LEAST_POINTS and _LEAST_WIDTH < math.dist(g[0], g[-1]) < _WIDEST
+    return np.asarray(points[earlier.nearest[_bins(then)] > np.hypot(*then.T) + _NEW_BY])
+
+
+def _figures(points: Array, laser: Array) -> list[Array]:
+    """The centres of the runs of points that are as wide as a person, of whom it sees the near side."""
+    runs = np.split(points, 1 + np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) > _ONE_PERSON))
+    sides = [
+        run.mean(axis=0)
+        for run in runs
+        if len(run) >= _LEAST_POINTS and _LEAST_WIDTH < math.dist(run[0], run[-1]) < _WIDEST
     ]
-    return np.array([group.mean(axis=0) for group in people]).reshape(-1, 2)
+    return [side + (side - laser) * 0.7 * _HALF_A_PERSON / math.dist(side, laser) for side in sides]
+
+
+def _nearest(figures: list[Array], point: Array, within: float) -> Array:
+    """The point itself if none is so near."""
+    near = (figure for figure in figures if math.dist(figure, point) < within)
+    return min(near, key=lambda figure: math.dist(figure, point), default=point)

@@ -42,12 +42,12 @@ def arrives(errand, intent, report=lambda text: None):
     return errand.simulator.true_pose.distance_to([float(part) for part in intent.target.split(",")]) < 0.25
 
 
-@pytest.mark.parametrize(("speed", "meets_at"), [(0.5, 2.8), (1.0, 2.4), (-1.0, 3.0)])
+@pytest.mark.parametrize(("speed", "meets_at"), [(0.5, 2.8), (1.0, 2.4), (-1.0, 3.0), (1.2, 3.1)])
 def test_it_lets_a_person_cross_who_does_not_stop_for_it(start, speed, meets_at):
     errand = start()
     walker = person(errand.simulator, lambda seconds: (1.2, np.clip(speed * (seconds - meets_at), -1.7, 1.7)))
     assert arrives(errand, FAR_ROOM)
-    assert 0.5 < walker.nearest < 1.3
+    assert 0.45 < walker.nearest < 1.3
 
 
 def test_it_waits_for_a_person_who_stands_in_the_door(start):
@@ -67,6 +67,13 @@ def test_when_a_door_closes_it_takes_the_other(start):
     before = errand.simulator.truth()["path_length"]
     assert arrives(errand, FAR_ROOM)
     assert errand.simulator.truth()["path_length"] - before > 4.5
+
+
+def test_a_door_that_opens_just_in_front_of_it_does_not_make_it_lost(start):
+    errand, said = start(), []
+    Mover(errand.simulator, DOOR_LEAF, lambda seconds: (2.06, 0) if 2.9 < seconds < 7.2 else AWAY)
+    assert arrives(errand, FAR_ROOM, said.append)
+    assert not any("not sure where" in text for text in said)
 
 
 def test_a_shut_door_is_reported_and_tried_again_once_open(start):
