@@ -1,7 +1,9 @@
 """Every way to explore, in SeGuE's own test world and by its measures.
 
 Coverage is the share of the map's free and occupied cells that have a feature. Entropy is the mean over those
-cells, in nats, with the most there can be for a cell that has none. Each result is appended to a file.
+cells, in nats, with the most there can be for a cell that has none. As in the paper, the strategies run
+with no object detector, whose doubts add detours. The last row is the whole product, with the real detector.
+Each result is appended to a file.
 """
 
 import argparse
@@ -9,6 +11,7 @@ import json
 import math
 import tarfile
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,12 +21,16 @@ import numpy as np
 
 from benchmarks.datasets import dataset
 from benchmarks.episodes import open_errand, truth_of
+from memory.observer import Observer
 from robot.cache import cache_folder
 from robot.mapping.feature_map import FeatureMap
 from robot.mapping.floor_map import FREE, UNKNOWN
 from robot.perception.patches import DinoPatches, head
 from skills.strategies import EXPLORING
 from tools.intents import Explore
+
+WITH_DETECTOR = " + detector"
+ROWS = [*reversed(EXPLORING), f"semantic{WITH_DETECTOR}"]
 
 
 def small_house() -> Path:
@@ -36,13 +43,14 @@ def small_house() -> Path:
 
 def explore(world: str, name: str, minutes: float) -> dict[str, Any]:
     started, features = time.process_time(), FeatureMap(DinoPatches())
-    strategy = EXPLORING[name][1](features)
+    strategy = EXPLORING[name.removesuffix(WITH_DETECTOR)][1](features)
     if not strategy.reads_frames:  # it is scored on the same frames as the others, and never reads the map
         strategy.reads_frames, strategy.notice = True, features.add  # type: ignore[method-assign]
     with (
         TemporaryDirectory() as folder,
         open_errand(Path(folder), world) as errand,
         mock.patch("skills.explore.exploring_strategy", return_value=strategy),
+        nullcontext() if WITH_DETECTOR in name else mock.patch.object(Observer, "observe", lambda *_: []),
     ):
         with errand.toolbox.request() as request:
             outcome = request.run(Explore(minutes=minutes))
@@ -59,7 +67,11 @@ def explore(world: str, name: str, minutes: float) -> dict[str, Any]:
         "floor": float(floor.sample(seen, true_floor, 0).mean()),
         "distance": truth["path_length"],
         "seconds": seconds,
-        "ended": "time up" if "Time is up" in outcome.reply else outcome.status,
+        "ended": "time up"
+        if seconds >= 60 * minutes
+        else "by itself"
+        if outcome.status == "succeeded"
+        else outcome.reply,
         "from_home": math.hypot(truth["robot"]["x"], truth["robot"]["y"]),
         "collisions": truth["collisions"],
         "cpu": round(time.process_time() - started),
@@ -69,8 +81,14 @@ def explore(world: str, name: str, minutes: float) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--world", help="another world, as for errand --world")
-    parser.add_argument("--strategies", nargs="+", choices=EXPLORING, default=list(reversed(EXPLORING)))
-    parser.add_argument("--minutes", type=float, default=10, help="the budget of each, on the robot's clock")
+    parser.add_argument(
+        "--strategies",
+        nargs="+",
+        choices=[*EXPLORING, *(name + WITH_DETECTOR for name in EXPLORING)],
+        default=ROWS,
+        metavar="NAME",
+    )
+    parser.add_argument("--minutes", type=float, default=5, help="the budget of each, on the robot's clock")
     parser.add_argument("--results", type=Path, default=cache_folder("benchmarks") / "small_house.jsonl")
     parser.add_argument("--resume", action="store_true", help="keep the runs that the file holds")
     options = parser.parse_args()
@@ -79,6 +97,7 @@ def main() -> None:
         options.results.write_text("")
     done = {row["strategy"]: row for row in map(json.loads, options.results.read_text().splitlines())}
     print("| Strategy | Coverage | Entropy | True floor | Distance | Time | Ended | Collisions |")
+    print("| --- " * 8 + "|")
     for name in options.strategies:
         if (row := done.get(name)) is None:
             row = explore(world, name, options.minutes)
