@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from memory.home import Memory
@@ -47,11 +48,11 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     if method.reads_frames:
         _show_frames(context, method, earlier)
     while not time_is_up() and survey.advance(call_off=time_is_up):
-        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY):
+        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY, time_is_up):
             pass
         body.task.report(f"I have seen {survey.seen_area():.0f} m² and {len(memory.objects.all())} objects.")
     finished = not time_is_up()
-    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf):
+    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf, time_is_up):
         pass
     if finished and not room:
         memory.notes.put(_COMPLETE_NOTE, True)
@@ -103,7 +104,9 @@ class _Look(NamedTuple):
     tall: bool
 
 
-def _settle_a_glimpse(context: Context, body: Body, looks: list[_Look], within: float) -> bool:
+def _settle_a_glimpse(
+    context: Context, body: Body, looks: list[_Look], within: float, call_off: Callable[[], bool]
+) -> bool:
     """Looks are counted by place, since a shelf of books gives new glimpses at every look."""
 
     def distance(known: KnownObject) -> float:
@@ -125,7 +128,8 @@ def _settle_a_glimpse(context: Context, body: Body, looks: list[_Look], within: 
         return False
     tried = spots_tried(nearest)
     avoid = [point for point in (nearest.seen_from, body.pose.xy, *tried) if point is not None]
-    used = 1 if take_a_look(body, nearest, avoid, again=len(tried) in (1, 2)) else looks_left(nearest)
+    looked = take_a_look(body, nearest, avoid, again=len(tried) in (1, 2), call_off=call_off)
+    used = 1 if looked else looks_left(nearest)
     looks += [_Look(nearest.position[:2], body.pose.xy, is_tall(nearest))] * used
     return True
 

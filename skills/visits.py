@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,7 +24,14 @@ def size_of(known: KnownObject) -> float:
     return float(max(np.ptp(known.footprint, axis=0).max(), known.top - known.bottom))
 
 
-def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again: bool = False) -> bool:
+def take_a_look(
+    body: Body,
+    known: KnownObject,
+    avoid: Sequence[Array],
+    *,
+    again: bool = False,
+    call_off: Callable[[], bool] = lambda: False,
+) -> bool:
     """Look at a thing from where it fits the picture, and not from near `avoid`. False if it cannot.
 
     A detector may know a thing from some sides only. So a look `again` at furniture is taken in line with
@@ -42,7 +49,8 @@ def take_a_look(body: Body, known: KnownObject, avoid: Sequence[Array], *, again
 
     try:
         # The detector rests on the way: the view at the end is the one that counts.
-        travel(body, goal, worth_study=lambda view: False, insist=known.believed)
+        if not travel(body, goal, worth_study=lambda view: False, call_off=call_off, insist=known.believed):
+            return False
     except Unreachable:
         return False
     body.look_at(known.position)
