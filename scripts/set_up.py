@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 
+PACKAGES = ["assistant", "tools", "skills", "memory", "robot", "prompts"]
 DRAWING_PACKAGES = ["libegl1", "libgl1", "libegl-mesa0", "libgl1-mesa-dri"]
 VOICE_PACKAGES = ["libportaudio2", "espeak-ng"]
 # Enough for every command and channel. The tests also need what is heavy, or under the AGPL.
@@ -124,6 +125,8 @@ def main() -> None:
         install_python_packages(python, extras)
         run("Compiling the inner loops", PYTHON, "-m", "robot.warm_up")
         stamp.write_text(enough[0])
+    # Under PYTHONDONTWRITEBYTECODE, every start would else compile the source again.
+    succeeds(PYTHON, "-m", "compileall", "-q", *PACKAGES)
     # These two keep their own caches, and return at once when all is there.
     run("Checking the furniture", PYTHON, "-m", "robot.simulation.furniture")
     run("Checking the models", VENV / "bin" / "errand", "models", "pull", "standard")
