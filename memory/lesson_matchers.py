@@ -1,7 +1,8 @@
 """Finds what was taught in a keyframe: a thing by its looks, a person by face, a place by its tag."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -25,6 +26,7 @@ MOST_COMPARED = 6  # of each keyframe
 CLOSE = 2.5
 POSE_ERROR = 0.1
 DARK = 40
+LEEWAY = 0.05  # a thing that was taught under two names scores about alike for both
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,21 @@ class Matcher(Protocol):
 
 
 class ThingMatcher:
+    """`rivals` are the examples of every other thing that was taught. What is more like them is not this."""
+
     def __init__(
-        self, memory: Memory, examples: Sequence[Example], embedder: ImageEmbedder, size: float | None
+        self,
+        memory: Memory,
+        examples: Sequence[Example],
+        embedder: ImageEmbedder,
+        size: float | None,
+        rivals: Iterable[Sequence[Example]],
     ) -> None:
         self._memory = memory
         self._embedder = embedder
         self._size = size
-        self._vectors = np.concatenate([example.vectors for example in examples])
-        self._palettes = np.array([likeness.palette(example.picture) for example in examples])
+        self._vectors, self._palettes = _looks_of(examples)
+        self._rival_examples = rivals
 
     def best(self, keyframe: Keyframe) -> Match | None:
         sample = keyframe.view.frame.colour[::3, ::3].reshape(-1, 3)
@@ -65,9 +74,20 @@ class ThingMatcher:
         ]:
             if colour > max(least, likeness.LEAST_COLOUR):
                 (vector,) = self._embedder.embed([likeness.portrait(thing.picture)])
-                if (score := colour * float((self._vectors @ vector).max())) >= least:
-                    best, least = Match(thing.box, score, score >= likeness.SURELY_SAME, thing.mask), score
+                score = colour * float((self._vectors @ vector).max())
+                sure = score >= likeness.SURELY_SAME
+                if score >= least and self._best_rival(thing.picture, vector) < score + sure * LEEWAY:
+                    best, least = Match(thing.box, score, sure, thing.mask), score
         return best
+
+    @cached_property
+    def _rivals(self) -> list[tuple[Array, Array]]:
+        return [_looks_of(examples) for examples in self._rival_examples if examples]
+
+    def _best_rival(self, picture: Array, vector: Array) -> float:
+        palette = likeness.palette(picture)
+        scores = [(palettes @ palette).max() * (vectors @ vector).max() for vectors, palettes in self._rivals]
+        return float(max(scores, default=0.0))
 
     def shows_gone(self, keyframe: Keyframe, known: KnownObject) -> bool:
         """Whether its place is in plain view and lacks its colours. Depth misses so small a change."""
@@ -82,6 +102,11 @@ class ThingMatcher:
         pixels = crop(frame.colour, around).reshape(-1, 3)
         in_plain_view = np.percentile(crop(frame.depth, box), 10) > distance - 0.1 and pixels.mean() > DARK
         return bool(in_plain_view) and likeness.pixels_like(self._palettes, pixels) < 0.1 * area(box)
+
+
+def _looks_of(examples: Sequence[Example]) -> tuple[Array, Array]:
+    vectors = np.concatenate([example.vectors for example in examples])
+    return vectors, np.array([likeness.palette(example.picture) for example in examples])
 
 
 class FaceMatcher:

@@ -105,7 +105,8 @@ class LessonSearch:
         if lesson.kind == "tag":
             return TagMatcher(int(lesson.label.split()[1]))
         if lesson.kind == "object":
-            return ThingMatcher(self._memory, self._examples(lesson), self.embedder, lesson.size)
+            rivals = (self._examples(other) for other in self._lessons.all("object") if other.id != lesson.id)
+            return ThingMatcher(self._memory, self._examples(lesson), self.embedder, lesson.size, rivals)
         faces = {
             person.id: [vector for example in self._examples(person) for vector in example.vectors]
             for person in self._lessons.all("person")

@@ -124,6 +124,19 @@ def test_a_thing_taught_by_photo_is_found_in_earlier_keyframes_and_follows_a_mov
     assert found.position[1] == pytest.approx(5, abs=0.08)
 
 
+def test_a_thing_is_not_taken_for_one_that_another_lesson_fits_better(scene):
+    def photo(height, width):
+        image = np.full((300, 400, 3), (90, 70, 40), np.uint8)
+        image[150 - height : 150 + height, 200 - width : 200 + width] = PURPLE
+        return scene.with_photos(image)
+
+    scene.put(PURPLE).look()
+    teach(photo(80, 60), "the gadget")
+    teach(photo(80, 36), "the widget")
+    assert where_is(scene.context, "the widget").objects == ()
+    assert where_is(scene.context, "the gadget").objects
+
+
 def test_a_weak_likeness_is_owned_up_to_and_spoils_no_known_object(scene):
     teach(scene.put(PURPLE).context, "gadget")
     for x in (5, 5.01, 5.02):
