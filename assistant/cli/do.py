@@ -7,28 +7,20 @@ import typer
 from assistant.cli import options
 
 
+@options.grouped
 def do(
     texts: Annotated[list[str], typer.Argument(metavar="TEXT", help="One command each, in quotes.")],
-    memory: options.MemoryOption = None,
-    robot: options.RobotOption = None,
-    world: options.WorldOption = None,
-    llm: options.LlmOption = None,
-    config: options.ConfigOption = None,
     as_json: options.JsonOption = False,
-    truth: options.TruthOption = None,
-    record: options.RecordOption = None,
+    *,
+    chosen: options.RunOptions,
 ) -> None:
     """Run each command in turn, then exit."""
     from assistant.cli.printing import print_progress, print_reply
     from assistant.reply import Listener, Reply
-    from assistant.settings import load_settings
     from assistant.wiring import Errand
 
-    settings = load_settings(
-        config, memory=memory, robot=robot, world=world, llm=llm, truth=truth, record=record
-    )
     all_succeeded = True
-    with Errand(settings) as errand:
+    with Errand(chosen.settings()) as errand:
         for text in texts:
             try:
                 reply = errand.assistant.handle(text, listener=Listener(progress=print_progress))

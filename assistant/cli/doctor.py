@@ -9,22 +9,20 @@ from assistant.cli import options
 from robot.errors import BadInput
 
 
+@options.grouped
 def doctor(
-    memory: options.MemoryOption = None,
-    robot: options.RobotOption = None,
-    world: options.WorldOption = None,
     llm: options.LlmOption = None,
-    config: options.ConfigOption = None,
     as_json: options.JsonOption = False,
     enable_motion: Annotated[
         bool, typer.Option("--enable-motion", help="From now on, let a ROS 2 robot of this profile move.")
     ] = False,
+    *,
+    chosen: options.MemoryOptions,
 ) -> None:
     """Say what works on this machine, and how to mend the rest."""
     from assistant.checkup import check_up
-    from assistant.settings import load_settings
 
-    settings = load_settings(config, memory=memory, robot=robot, world=world, llm=llm)
+    settings = chosen.settings(llm=llm)
     if enable_motion:
         from robot.drivers.ros2.permission import MotionPermit
         from robot.drivers.ros2.profile import load_profile

@@ -10,25 +10,23 @@ from assistant.cli import options
 from robot.errors import BadInput
 
 
+@options.grouped
 def export(
     what: Annotated[str, typer.Argument(metavar="WHAT", help="objects, rooms, trajectory, map or cloud.")],
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="JSON, JSON, TUM text, YAML (with a PGM) or PLY.")
     ],
-    memory: options.MemoryOption = None,
-    robot: options.RobotOption = None,
-    world: options.WorldOption = None,
-    config: options.ConfigOption = None,
+    *,
+    chosen: options.MemoryOptions,
 ) -> None:
     """Write a part of memory to a file."""
-    from assistant.settings import load_settings
     from memory import exporting
     from memory.home import Memory
     from memory.store import FILE_NAME
 
-    folders = [load_settings(config, memory=memory, robot=robot, world=world).memory_folder]
-    if robot is None:  # someone who has only imported means that memory
-        folders.append(load_settings(config, memory=memory, robot="none", world=world).memory_folder)
+    folders = [chosen.settings().memory_folder]
+    if chosen.robot is None:  # someone who has only imported means that memory
+        folders.append(chosen.settings(robot="none").memory_folder)
     folder = next((folder for folder in folders if (folder / FILE_NAME).exists()), None)
     if folder is None:
         raise BadInput(

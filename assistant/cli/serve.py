@@ -8,17 +8,13 @@ from assistant.cli import options
 from robot.errors import BadInput
 
 
+@options.grouped
 def serve(
     web: Annotated[bool, typer.Option("--web", help="Serve the web page.")] = False,
     telegram: Annotated[bool, typer.Option("--telegram", help="Run the Telegram bot.")] = False,
     slack: Annotated[bool, typer.Option("--slack", help="Run the Slack bot.")] = False,
-    memory: options.MemoryOption = None,
-    robot: options.RobotOption = None,
-    world: options.WorldOption = None,
-    llm: options.LlmOption = None,
-    config: options.ConfigOption = None,
-    truth: options.TruthOption = None,
-    record: options.RecordOption = None,
+    *,
+    chosen: options.RunOptions,
 ) -> None:
     """Serve the web page, Telegram and Slack, in any mix."""
     names = [name for name, wanted in (("web", web), ("telegram", telegram), ("slack", slack)) if wanted]
@@ -26,9 +22,5 @@ def serve(
         raise BadInput("Choose at least one of --web, --telegram and --slack.")
 
     from assistant.channels.launch import serve_until_interrupted
-    from assistant.settings import load_settings
 
-    settings = load_settings(
-        config, memory=memory, robot=robot, world=world, llm=llm, truth=truth, record=record
-    )
-    serve_until_interrupted(names, settings)
+    serve_until_interrupted(names, chosen.settings())
