@@ -71,9 +71,10 @@ class Assistant:
 
     def warm_up(self) -> None:
         """Load the models that later sentences may need. Call it in the background."""
-        if self._agent:
-            self._agent.warm_up()
-        self._interpreter.warm_up()
+        with suppress(ErrandError):  # the first sentence that needs the model meets it again, and says so
+            if self._agent:
+                self._agent.warm_up()
+            self._interpreter.warm_up()
 
     def _answer(self, exchange: Exchange, listener: Listener) -> Reply:
         request, focus = exchange.request, exchange.focus

@@ -35,18 +35,12 @@ def serve_until_interrupted(names: Sequence[str], settings: Settings) -> None:
             asyncio.run(_serve(channels, desk, errand))
 
 
-def _warm_up(errand: Errand) -> None:
-    # The first message that needs the model meets any failure again, and tells its sender.
-    with suppress(ErrandError):
-        errand.assistant.warm_up()
-
-
 async def _serve(channels: Sequence[Channel], desk: Desk, errand: Errand) -> None:
     loop, task = asyncio.get_running_loop(), asyncio.current_task()
     assert task is not None
     with suppress(NotImplementedError):  # Windows
         loop.add_signal_handler(signal.SIGTERM, task.cancel)
-    loop.call_later(WARM_UP_AFTER_SECONDS, loop.run_in_executor, None, _warm_up, errand)
+    loop.call_later(WARM_UP_AFTER_SECONDS, loop.run_in_executor, None, errand.assistant.warm_up)
     await serve(channels, desk)
 
 

@@ -42,7 +42,9 @@ class TerminalChat:
     def run(self, *, voice: bool = False) -> None:
         print(GREETING, file=sys.stderr)
         self._errand.toolbox.start_robot()
-        threading.Thread(target=self._assistant.warm_up, daemon=True).start()
+        if voice or sys.stdin.isatty():
+            # No daemon: one that is inside a model when Python ends aborts the process.
+            threading.Thread(target=self._assistant.warm_up).start()
         with ExitStack() as stack:
             stack.callback(self._finish)
             if voice:
