@@ -8,7 +8,7 @@ import numpy as np
 
 from memory.anchors import Anchors
 from memory.notes import Notes
-from memory.room_kinds import name_key
+from memory.room_kinds import place_key
 from memory.store import Store
 from robot.geometry import Array, Pose
 
@@ -46,9 +46,9 @@ class KeepOut:
             self._write([*self._stored(), {"name": name, "parts": [self._hung(o) for o in outlines]}])
 
     def lift(self, names: Sequence[str]) -> None:
-        keys = set(map(name_key, names))
+        keys = set(map(place_key, names))
         with self._store.transaction():
-            self._write([zone for zone in self._stored() if name_key(zone["name"]) not in keys])
+            self._write([zone for zone in self._stored() if place_key(zone["name"]) not in keys])
 
     def _stored(self) -> list[dict[str, Any]]:
         return list(self._notes.get(_NOTE) or [])

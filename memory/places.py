@@ -9,16 +9,12 @@ import numpy as np
 from memory.anchors import Anchors
 from memory.arrays import pack_array, pack_pose, unpack_array, unpack_pose
 from memory.known import KnownObject, Place
-from memory.room_kinds import name_key, room_kind
+from memory.room_kinds import place_key, room_kind
 from memory.store import Store
 from robot.errors import BadInput
 from robot.geometry import Array, Pose, invert
 from robot.mapping.floor_map import FloorMap
-from robot.mapping.outlines import holder_of
-
-__all__ = ["Places", "room_kind"]
-
-REACH = 0.8  # how far outside a room's outline a point may lie, as a thing on a wall does
+from robot.mapping.outlines import ROOM_REACH, holder_of
 
 
 @dataclass
@@ -53,9 +49,9 @@ class Places:
         """The place that the whole phrase means. The user's own names come first, then synonyms."""
         layout = self._layout()
         places = [*reversed(layout.given.values()), *layout.rooms, *layout.corners]
-        key, kind = name_key(phrase), room_kind(phrase)
+        key, kind = place_key(phrase), room_kind(phrase)
         for place in places:
-            if key in (name_key(place.name), name_key(f"{place.name} 1")):
+            if key in (place_key(place.name), place_key(f"{place.name} 1")):
                 return place
         if kind is None:
             return None
@@ -104,11 +100,11 @@ class Places:
 
     def _give(self, name: str, kind: str, pose: Pose) -> None:
         name = " ".join(name.split())
-        if not name_key(name):
+        if not place_key(name):
             raise BadInput("A place's name needs a letter or a digit.")
         with self._store.transaction() as db:
             given = self._layout().given
-            self._delete([row for row, place in given.items() if name_key(place.name) == name_key(name)])
+            self._delete([row for row, place in given.items() if place_key(place.name) == place_key(name)])
             db.execute(
                 "INSERT INTO place_names (name, kind, anchor, pose) VALUES (?, ?, ?, ?)",
                 (name, kind, *self._hang(pose)),
@@ -160,17 +156,17 @@ class Places:
 
 
 def _room_holding(rooms: Sequence[Place], xy: Array) -> int | None:
-    return holder_of([room.polygon for room in rooms if room.polygon is not None], xy, REACH)
+    return holder_of([room.polygon for room in rooms if room.polygon is not None], xy, ROOM_REACH)
 
 
 def _tell_apart(layout: _Layout) -> None:
     """Renumber a room whose found name the user has given to another room."""
-    given = {name_key(layout.given[row].name) for row in layout.room_of_name}
-    taken = {name_key(room.name) for room in layout.rooms}
+    given = {place_key(layout.given[row].name) for row in layout.room_of_name}
+    taken = {place_key(room.name) for room in layout.rooms}
     for index, room in enumerate(layout.rooms):
-        if index not in layout.room_of_name.values() and name_key(room.name) in given:
+        if index not in layout.room_of_name.values() and place_key(room.name) in given:
             kind, number = room.name.rstrip("0123456789 "), 2
-            while name_key(f"{kind} {number}") in taken:
+            while place_key(f"{kind} {number}") in taken:
                 number += 1
             layout.rooms[index] = replace(room, name=f"{kind} {number}")
-            taken.add(name_key(layout.rooms[index].name))
+            taken.add(place_key(layout.rooms[index].name))

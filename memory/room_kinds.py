@@ -45,7 +45,7 @@ _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth".split()
 _FILLERS = {"the", "a", "an", "my", "our", "your", "in", "into", "to", "at", "inside"}
 
 
-def name_key(phrase: str) -> str:
+def place_key(phrase: str) -> str:
     """The same for all the ways to write one name: "The second Bed-room" and "bedroom 2"."""
     plain = re.sub(r"['’]", "", unicodedata.normalize("NFKC", phrase).casefold())
     words = "".join(" " if unicodedata.category(letter)[0] in "PZC" else letter for letter in plain).split()
@@ -59,13 +59,13 @@ def name_key(phrase: str) -> str:
 
 
 _KIND_OF = {
-    name_key(name): kind for kind, others in _SYNONYMS.items() for name in (kind, *others.split(",")) if name
+    place_key(name): kind for kind, others in _SYNONYMS.items() for name in (kind, *others.split(",")) if name
 }
 
 
 def room_kind(phrase: str) -> str | None:
     """The usual name for the kind of room that the whole phrase means: "the lounge" is "living room"."""
-    key = name_key(phrase)
+    key = place_key(phrase)
     return _KIND_OF.get(key) or _KIND_OF.get(key.removesuffix("area"))
 
 

@@ -7,10 +7,8 @@ from itertools import count
 from memory.known import KnownObject, Place
 from memory.room_kinds import kinds_from_contents, suggests
 from robot.geometry import Array
-from robot.mapping.outlines import holder_of
+from robot.mapping.outlines import ROOM_REACH, holder_of
 from robot.mapping.rooms import Room
-
-REACH = 0.8  # a thing against a wall stands outside the floor that was seen
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ def name_rooms(
     outlines = [room.outline for room in rooms]
     contents: list[list[KnownObject]] = [[] for _ in rooms]
     for thing in objects:
-        if thing.believed and (index := holder_of(outlines, thing.position, REACH)) is not None:
+        if thing.believed and (index := holder_of(outlines, thing.position, ROOM_REACH)) is not None:
             contents[index].append(thing)
     uses = [kinds_from_contents(thing.label for thing in things) for things in contents]
     kinds = [

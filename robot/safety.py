@@ -12,7 +12,7 @@ import numpy as np
 
 from robot import safety_exits
 from robot.errors import ErrandError, TaskFailed
-from robot.geometry import Array, Pose, transform
+from robot.geometry import Array, Pose
 from robot.planning.braking import braked
 from robot.protocol import Robot, RobotSpec, Velocity
 from robot.sensors import Frame, Observation
@@ -81,9 +81,7 @@ class Guard:
         odometry = self._latest.odometry if self._latest else None
         if self._spec.has_laser or not self._spec.real_time or frame.depth is None or odometry is None:
             return
-        optical = frame.intrinsics.unproject(frame.depth, stride=8).reshape(-1, 3)
-        points = transform(frame.base_from_camera, optical[optical[:, 2] > 0])
-        in_the_way = points[(points[:, 2] > _LOWEST_OBSTACLE) & (points[:, 2] < self._spec.height), :2]
+        in_the_way = frame.obstacles(_LOWEST_OBSTACLE, self._spec.height)
         cells, counts = np.unique(np.round(in_the_way / _CELL), axis=0, return_counts=True)
         self._in_view = odometry.apply(cells[counts >= _POINTS_IN_A_CELL] * _CELL)
 

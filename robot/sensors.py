@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robot.geometry import Array, Pose
+from robot.geometry import Array, Pose, transform
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,13 @@ class Frame:
     depth: Array | None = None  # float32 metres along the optical axis; 0 is no reading
     depth_camera: DepthCamera | None = None  # None when depth is registered to colour
     right: RightImage | None = None
+
+    def obstacles(self, lowest: float, highest: float) -> Array:
+        """A sample of what registered depth shows between two heights, (n, 2) in the base frame."""
+        assert self.depth is not None
+        optical = self.intrinsics.unproject(self.depth, stride=8)
+        points = transform(self.base_from_camera, optical[optical[..., 2] > 0])
+        return points[(points[:, 2] > lowest) & (points[:, 2] < highest), :2]
 
 
 @dataclass(frozen=True)

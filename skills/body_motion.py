@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from robot.errors import TaskFailed
-from robot.geometry import Array, Pose, transform, wrap
+from robot.geometry import Array, Pose, wrap
 from robot.planning.follower import turn_towards
 from robot.protocol import Navigator, Velocity
 from robot.safety import REST, SensorFault
@@ -103,11 +103,7 @@ class Motion(Senses):
         for tilt in (FLOOR_GAZE, LEVEL_GAZE):
             self.aim(self.pose.yaw, tilt)
             self.glance()
-            frame = self.frame
-            assert frame.depth is not None
-            optical = frame.intrinsics.unproject(frame.depth, stride=8).reshape(-1, 3)
-            points = transform(frame.base_from_camera, optical[optical[:, 2] > 0])
-            found.append(points[(points[:, 2] > LOWEST_OBSTACLE) & (points[:, 2] < self.spec.height), :2])
+            found.append(self.frame.obstacles(LOWEST_OBSTACLE, self.spec.height))
         return np.concatenate(found)
 
     def check_the_grip(self) -> None:

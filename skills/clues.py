@@ -10,7 +10,7 @@ import numpy as np
 
 from memory import usual_places
 from memory.known import Recall
-from memory.places import room_kind
+from memory.room_kinds import room_kind
 from robot.geometry import Array, Pose, transform
 from robot.mapping.floor_map import FloorMap
 from robot.mapping.rooms import split_rooms

@@ -11,8 +11,8 @@ from robot.errors import TaskFailed
 from skills import wording
 from skills.context import Context
 from skills.grasp import LIVING
+from skills.navigate import SPEAKER
 
-_SPEAKER = {"me", "us", "here"}
 _FLOOR = re.compile(r"(?:the )?(?:floor|ground|carpet|rug)")
 _BIN = re.compile(r"(?:(?:the|its|their|a) )?(?:(?:own|right|correct|proper) )?(bin|box|basket)")
 _BESIDE = re.compile(r"(?:next to|close to|near|beside|by) (.+)", re.IGNORECASE)
@@ -35,7 +35,7 @@ def destination_for(context: Context, phrase: str | None, labels: tuple[str, ...
     beside = _BESIDE.fullmatch(phrase or "")
     phrase = beside[1] if beside else phrase or "me"
     said = phrase.lower()
-    if said in _SPEAKER:
+    if said in SPEAKER:
         return Destination("user")
     if _FLOOR.fullmatch(said):
         return Destination("floor")

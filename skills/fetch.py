@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 
 from memory import carrying
@@ -12,7 +11,7 @@ from robot.geometry import Pose
 from robot.perception.kinds import kind
 from skills import wording
 from skills.bearings import find_bearings
-from skills.choices import which_one
+from skills.choices import any_will_do, which_one
 from skills.context import Context
 from skills.deliver import deliver
 from skills.destinations import Destination, destination_for
@@ -23,7 +22,6 @@ from skills.outcome import Outcome, status_after
 
 MOST_DROPS = 2
 _AT_HAND = 1.2  # metres; the robot stops nearer than this to what it has found
-_ANY_ONE = re.compile(r"(an?|any|some|another)\b", re.IGNORECASE)
 
 
 def fetch(context: Context, thing: str, source: str | None, destination: str | None) -> Outcome:
@@ -141,7 +139,7 @@ def _refusal(context: Context, thing: str, phrase: str) -> Outcome | None:
         )
     if not recall.recognisable:
         return Outcome(wording.cannot_recognise(recall), "failed")
-    any_one = _ANY_ONE.match(thing) or recall.selection.thing.anything
+    any_one = any_will_do(thing) or recall.selection.thing.anything
     if len({(known.colour, known.room) for known in recall.objects}) > 1 and not any_one:
         return which_one(context, recall.objects)
     return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from memory.keep_out import MASK
 from memory.known import Place
-from memory.room_kinds import name_key, room_kind
+from memory.room_kinds import place_key, room_kind
 from robot.geometry import Array
 from skills import wording
 from skills.choices import which_one
@@ -64,8 +64,8 @@ def _called(name: str) -> str:
 
 def _means(context: Context, phrase: str, name: str) -> bool:
     place, kind = context.memory.places.named(phrase), room_kind(phrase)
-    said = {name_key(phrase), name_key(place.name) if place else None}
-    if name_key(name) in said or (kind is not None and kind == room_kind(name)):
+    said = {place_key(phrase), place_key(place.name) if place else None}
+    if place_key(name) in said or (kind is not None and kind == room_kind(name)):
         return True
     if name == MASK:
         return phrase.lower().endswith("mask")

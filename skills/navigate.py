@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from memory.known import KnownObject, Place
-from memory.places import room_kind
+from memory.room_kinds import room_kind
 from robot.errors import TaskFailed
 from robot.geometry import Array
 from robot.planning.approach import nearest_reachable
@@ -17,7 +15,7 @@ from skills import wording
 from skills.answers import caveat
 from skills.bearings import find_bearings
 from skills.body import Body
-from skills.choices import which_one
+from skills.choices import any_will_do, which_one
 from skills.context import Context
 from skills.coordinates import POINT
 from skills.driving_map import refuse_if_kept_out
@@ -27,8 +25,7 @@ from skills.survey import CLOSE, QUICK, Survey
 from skills.travel import face, travel
 from skills.visits import NEAR_ENOUGH, stand_beside
 
-_SPEAKER = {"me", "us", "here"}
-_ANY_ONE = re.compile(r"(an?|any|some)\b", re.IGNORECASE)
+SPEAKER = {"me", "us", "here"}
 _ONE_SPOT = 2.0  # matches this close together, like chairs at a table, need no "which one?"
 
 
@@ -37,7 +34,7 @@ def navigate_to(context: Context, target: str) -> Outcome:
     if numbers := POINT.fullmatch(" ".join(target.split())):
         point = np.array(numbers.groups(), float)
         return _go_to_spot(context, f"({point[0]:.1f}, {point[1]:.1f})", point)
-    if target.lower() in _SPEAKER:
+    if target.lower() in SPEAKER:
         return _go_to_speaker(context)
     if place := context.memory.places.named(target):
         return _go_to_place(context, place)
@@ -110,7 +107,7 @@ def _go_to_object(context: Context, target: str) -> Outcome:
     recall = context.retriever.search(target, body.task.check, body.pose)
     if not recall.recognisable:
         return Outcome(wording.cannot_recognise(recall), "failed")
-    if _are_apart(recall.objects) and not _ANY_ONE.match(target):
+    if _are_apart(recall.objects) and not any_will_do(target):
         return which_one(context, recall.objects)
     refuse_if_kept_out(body, recall.objects)
     search = Search(context, [target])

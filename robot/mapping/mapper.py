@@ -52,10 +52,6 @@ class Mapper:
         """The same object as last time if nothing has changed."""
         return self.atlas.floor_map()
 
-    def structure(self) -> FloorMap:
-        """The map as the laser sees it, without table tops and low clutter."""
-        return self.atlas.structure()
-
     def update(self, observation: Observation) -> None:
         observation = _without_nonsense(observation)
         tracker = self._tracker or self._start(observation)

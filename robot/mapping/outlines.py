@@ -6,6 +6,8 @@ import numpy as np
 
 from robot.geometry import Array
 
+ROOM_REACH = 0.8  # how far outside a room's outline a point may lie, as a thing on a wall does
+
 
 def distances_to(outline: Array, points: Array) -> Array:
     """From each of (n, 2) points. Zero inside the outline, which need not be convex."""

@@ -6,7 +6,7 @@ import pytest
 
 from memory.home import Memory
 from memory.known import KnownObject
-from memory.places import room_kind
+from memory.room_kinds import room_kind
 from robot.geometry import Pose
 from skills.places import name_place
 from tests.support.floors import ROOMS, flat

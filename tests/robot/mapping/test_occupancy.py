@@ -40,7 +40,7 @@ def test_what_only_the_camera_sees_outlasts_the_laser_and_clears_once_seen_gone(
     rover.wait(50)
     rover.tick(look=(0.0, -0.9))
     assert solid(rover, thing) >= seen
-    assert (cells_in(rover.mapper.structure(), *thing[:2], *thing[3:5]) == FREE).all()
+    assert (cells_in(rover.mapper.atlas.structure(), *thing[:2], *thing[3:5]) == FREE).all()
     rover.boxes.remove(thing)
     for _ in range(2):
         rover.tick(look=AHEAD)
