@@ -15,6 +15,7 @@ from assistant.reply import Listener
 from benchmarks.episodes import ROBOTS, house_options, share, truth_of
 from benchmarks.explored import explored_house
 from benchmarks.fetch_stage import staged
+from benchmarks.workers import on_each_core
 from robot.geometry import Pose
 from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
@@ -108,7 +109,10 @@ def main() -> None:
     parser.add_argument("--moved", action="store_true")
     options = parser.parse_args()
     seeds = options.seeds or range(2000, 2010 if options.moved else 2015)
-    runs = [run(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]
+    if options.moved:
+        list(on_each_core(explored_house, [(seed, options.robot) for seed in seeds]))
+    cases = [(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]
+    runs = list(on_each_core(run, cases))
     print(f"Delivered: {share(sum(delivered for delivered, *_ in runs), len(runs))}")
     print(f"Said it had delivered when it had not: {sum(said and not done for done, said, *_ in runs)}")
     print(f"Collisions: {sum(collisions for *_, collisions in runs)}")

@@ -9,6 +9,8 @@ import tarfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
+from itertools import product
 from typing import Any
 
 import mujoco
@@ -21,6 +23,7 @@ from assistant.wiring import Errand
 from benchmarks.datasets import dataset
 from benchmarks.episodes import share, truth_of
 from benchmarks.fetch_stage import staged
+from benchmarks.workers import on_each_core
 from robot.cache import cache_folder
 from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE
@@ -132,6 +135,24 @@ def _stays_aloft(errand: Errand) -> bool:
     return at_first and aloft()
 
 
+def run(seed: int, name: str, place: str) -> tuple[bool, bool, str]:
+    world, started = f"house:{seed}", time.process_time()
+    random = np.random.default_rng([seed, list(WORDS).index(name), place == "table"])
+    foot, start = draw_layout(world, _standing_room(world), place == "table", random)
+    held, claimed, said = trial(world, name, foot, start, random.uniform(0, math.tau))
+    print(
+        f"{world} {name:<14} {place} {'held' if held else 'FAILED'}  "
+        f"CPU {time.process_time() - started:.0f} s  {said}",
+        flush=True,
+    )
+    return held, claimed, said
+
+
+@cache
+def _standing_room(world: str) -> FloorMap:
+    return Simulator(world).reachable_floor(radius=0.35, swept=False)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(2000, 2005))
@@ -139,25 +160,11 @@ def main() -> None:
     options = parser.parse_args()
     lifted: Counter[str] = Counter()
     false_claims = unrecognised = 0
-    for seed in options.seeds:
-        world = f"house:{seed}"
-        floor = Simulator(world).reachable_floor(radius=0.35, swept=False)
-        for name in options.objects:
-            for place in ("floor", "table"):
-                started, random = (
-                    time.process_time(),
-                    np.random.default_rng([seed, list(WORDS).index(name), place == "table"]),
-                )
-                foot, start = draw_layout(world, floor, place == "table", random)
-                held, claimed, said = trial(world, name, foot, start, random.uniform(0, math.tau))
-                lifted[name] += held
-                unrecognised += held and "could not tell" in said
-                false_claims += claimed and not held
-                print(
-                    f"{world} {name:<14} {place} {'held' if held else 'FAILED'}  "
-                    f"CPU {time.process_time() - started:.0f} s  {said}",
-                    flush=True,
-                )
+    cases = list(product(options.seeds, options.objects, ("floor", "table")))
+    for (_, name, _), (held, claimed, said) in zip(cases, on_each_core(run, cases), strict=True):
+        lifted[name] += held
+        unrecognised += held and "could not tell" in said
+        false_claims += claimed and not held
     each = 2 * len(options.seeds)
     print(f"Lifted and held: {share(lifted.total(), each * len(options.objects))}")
     print(", ".join(f"{name} {count} of {each}" for name, count in lifted.items()))
