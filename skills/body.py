@@ -10,6 +10,7 @@ import numpy as np
 
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose
+from robot.planning.costmap import COMFORT
 from skills.backlog import Backlog
 from skills.body_motion import FLOOR_GAZE, LEVEL_GAZE, Motion
 from skills.context import Task
@@ -47,6 +48,7 @@ class Body(Motion):
         self.task, self.navigator = Task(), navigator
         self.asked_from: Pose | None = None  # where this task began, however many steps it has
         self.sent_from: Pose | None = None  # the same for the last task that went anywhere
+        self.comfort = COMFORT  # the room to spare that the routes of this task prefer
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
         self._observer = observer
         self._backlog = Backlog(observer.observe) if robot.spec.real_time else None
@@ -57,7 +59,7 @@ class Body(Motion):
         self._sense(camera=False)
         if task is not self.task or self.asked_from is None:
             self.asked_from = None if self.lost else self.pose
-        self.task, self.looks = task, []
+        self.task, self.looks, self.comfort = task, [], COMFORT
         self._robot.obey(task.cancelled)
         task.on_cancel = self._robot.stop
         with ExitStack() as at_the_end:

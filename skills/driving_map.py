@@ -71,7 +71,8 @@ def _kept_out(zone: Zone) -> KeptOut:
 
 
 def _without_zones(body: Body) -> Costmap:
-    return Costmap.inflate(body.floor_to_drive_on(), body.spec.radius + MARGIN).with_exit_from(body.pose.xy)
+    costmap = Costmap.inflate(body.floor_to_drive_on(), body.spec.radius + MARGIN, comfort=body.comfort)
+    return costmap.with_exit_from(body.pose.xy)
 
 
 def _with_a_way_out(fenced: Costmap, costmap: Costmap, here: Array) -> Costmap:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from memory.known import KnownObject
 from robot.errors import Cancelled, TaskFailed
 from skills import wording
+from skills.arrival import AT_HAND
 from skills.bearings import find_bearings
 from skills.context import Context
 from skills.multi_search import MultiSearch
@@ -20,18 +21,24 @@ def find(context: Context, targets: Sequence[str]) -> Outcome:
     status: Status = "failed" if sentences else "succeeded"
     search = MultiSearch(context, [target for target, recall in recalls.items() if recall.recognisable])
     found: list[KnownObject] = []
+    short_of: dict[int, str] = {}
+
+    def announcement(known: KnownObject) -> str:
+        return _found(context, known) + short_of.get(known.id, "")
+
     try:
         for _, known in search.finds():
             found.append(known)
-            search.stand_by(known)
-            body.task.report(_found(context, known))
+            if (gap := search.stand_by(known)) > AT_HAND:
+                short_of[known.id] = f" I can get no nearer to it than {wording.length(gap)}."
+            body.task.report(announcement(known))
         if search.wanted:
             sentences, status = [*map(search.why_not, search.wanted), *sentences], "failed"
     except (TaskFailed, Cancelled) as error:
         sentences.append(str(error))
         status = status_after(error)
     pictures = [context.memory.objects.picture(known.id) for known in found]
-    reply = " ".join([*(_found(context, known) for known in found), *sentences])
+    reply = " ".join([*map(announcement, found), *sentences])
     return Outcome(reply, status, tuple(found), tuple(filter(None, pictures)))
 
 

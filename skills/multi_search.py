@@ -4,34 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
-from robot.mapping.outlines import distances_to
-from robot.planning.approach import in_front_of, standing_room
 from robot.planning.astar import travel_costs
-from robot.planning.costmap import Costmap
-from robot.planning.failures import NoRoute, Unreachable
-from robot.planning.sight import in_line_of_sight
+from robot.planning.failures import Unreachable
 from robot.planning.viewpoints import Lead, Viewpoint
 from skills import wording
+from skills.arrival import NEAR, Arrival
 from skills.bearings import find_bearings
-from skills.clues import MemoryClues
+from skills.clues import MemoryClues, may_be_a_part
 from skills.context import Context
-from skills.driving_map import Goal, costmap_for
+from skills.driving_map import costmap_for
 from skills.search import Search
 from skills.strategies import SEARCHING
 from skills.survey import CLOSE, QUICK, Care, Survey
 from skills.travel import travel
+from skills.visits import viewing_gap
 
-NEAR = 0.87  # from the robot's centre to the outline of a thing that it has found
 _LOOKING_DISTANCE = 1.5
 _ANOTHER_SIDE = 0.7
-_GLIMPSE_CHANCE = 0.7  # and each look that settles nothing halves it
+_MOST_CHANCE, _UNSETTLED = 0.8, 0.7  # of a glimpse, and what is left after a look that settles nothing
+_CLEAR_FROM = 4.5  # metres within which a glimpse gets a second picture at once
+_NEAR_LOOKS, _LOOKS_TO_SURVIVE = 2, 3
+_COMFORT = 0.15  # a search rounds many corners, and a laser watches the robot's sides as it does
+_RENAMED = ""  # only once, or a label that flickers would be looked at for ever
 _LEADS_A_TARGET = 3
 _AREA_WORTH_SAYING = 10.0
 _WORTH_A_STOP = 1.5  # square metres; a look through a door on the way may save a drive
@@ -47,8 +47,14 @@ class _Candidate(NamedTuple):
 class MultiSearch(Search):
     def __init__(self, context: Context, phrases: Sequence[str]) -> None:
         super().__init__(context, phrases)
+        if self._body.spec.has_laser:
+            self._body.comfort = _COMFORT
         self._last_said = ""
         self._area_said = -math.inf
+        self._arrival = Arrival(context)
+        self._stand_at: Array | None = None  # by the last find, with the next stop in mind
+        self._squared_up: set[int] = set()
+        self._labels: dict[int, str] = {}
 
     def finds(self) -> Iterator[tuple[str, KnownObject]]:
         """First where the robot has never looked, then closely in likely places, and at last everywhere."""
@@ -64,18 +70,21 @@ class MultiSearch(Search):
                 self.wanted.remove(found[0])
                 yield found
 
-    def stand_by(self, known: KnownObject) -> None:
-        """Come near a thing, as near as the way allows, and keep the camera on it."""
-        with suppress(Unreachable):
-            travel(self._body, self._goal_near(known, NEAR), worth_study=lambda view: False)
-        self._body.aim_at(known.position)
+    def stand_by(self, known: KnownObject) -> float:
+        """Come up to the last find, and keep the camera on it. Returns the distance that is left."""
+        self._arrival.come_up_to(known, self._stand_at)
+        return self._arrival.gap_to(known)
 
     def _next_find(
         self, name: str, care: Care, earlier_views: Array | None
     ) -> tuple[str, KnownObject] | None:
         body = self._body
         clues = MemoryClues(
-            self._context, [self._recall(phrase) for phrase in self.wanted], care.reach, hasty=care is QUICK
+            self._context,
+            [self._recall(phrase) for phrase in self.wanted],
+            care.reach,
+            self._arrival.rooms.outlines,
+            hasty=care is QUICK,
         )
         strategy = SEARCHING[name](clues)
         care = care._replace(reach=min(clues.reaches))
@@ -95,6 +104,8 @@ class MultiSearch(Search):
             if not all_located():
                 survey.look_here(call_off=all_located)
             self._study_the_pictures()
+            self._square_up_to_glimpses()
+            self._start_afresh_on_the_renamed()
             candidates = self._reachable_candidates()
             clues.located = {one.lead.target for one in candidates if one.known.believed}
             if candidates and not strategy.weighs_leads:
@@ -110,33 +121,60 @@ class MultiSearch(Search):
                 if abs((area := survey.seen_area()) - self._area_said) > _AREA_WORTH_SAYING:
                     self._say(f"Still looking; I have seen {area:.0f} m² so far.")
                     self._area_said = area
-            elif found := self._follow(candidates[choice.lead], survey):
+            elif found := self._follow(candidates[choice.lead], choice.point, survey):
                 return candidates[choice.lead].phrase, found
+
+    def _square_up_to_glimpses(self) -> None:
+        """Most are cut off by the picture's edge. A second picture from the same place costs no driving."""
+        body = self._body
+        for phrase in self.wanted:
+            for known in self._candidates(phrase)[:_LEADS_A_TARGET]:
+                if known.believed:
+                    break
+                in_view = known.seen_from is not None and body.pose.distance_to(known.seen_from) < 0.3
+                near = body.pose.distance_to(known.position) < _CLEAR_FROM
+                if in_view and near and known.id not in self._squared_up:
+                    self._squared_up.add(known.id)
+                    body.look_at(known.position)
+
+    def _start_afresh_on_the_renamed(self) -> None:
+        """Looks that showed a thing to be no chair do not count against its being the bed."""
+        for known in self._context.memory.objects.all(believed=False):
+            if self._labels.setdefault(known.id, known.label) not in (known.label, _RENAMED):
+                self._labels[known.id] = _RENAMED
+                self._looked_from[known.id].clear()
 
     def _reachable_candidates(self) -> list[_Candidate]:
         costmap = costmap_for(self._body)
-        costs, reachable = travel_costs(costmap, self._body.pose.xy), []
+        travel_to, reachable = travel_costs(costmap, self._body.pose.xy), []
         for target, phrase in enumerate(self.wanted):
             candidates = self._candidates(phrase)
             for known in ([known for known in candidates if known.believed] or candidates)[:_LEADS_A_TARGET]:
                 try:
-                    point = self._goal_near(known, NEAR)(costmap, costs)
+                    points, costs = self._arrival.spots(known, costmap, travel_to, NEAR)
                 except Unreachable:
                     self._out_of_reach.add(known.id)
                     continue
-                chance = 1.0 if known.believed else _GLIMPSE_CHANCE / 2 ** len(self._looked_from[known.id])
-                cost = float(costmap.floor.sample(costs, point, np.inf))
-                reachable.append(_Candidate(phrase, known, Lead(target, point, chance), cost))
+                lead = Lead(target, points[costs.argmin()], self._chance(known), points)
+                reachable.append(_Candidate(phrase, known, lead, float(costs.min())))
         return reachable
 
-    def _follow(self, candidate: _Candidate, survey: Survey) -> KnownObject | None:
-        """The first look is from the nearest place that will do, and later ones from the best new side."""
+    def _chance(self, known: KnownObject) -> float:
+        if known.believed:
+            return 1.0
+        share = self._context.memory.objects.votes(known.id).get(known.label, 0.0)
+        return min(1.5 * share, _MOST_CHANCE) * _UNSETTLED ** len(self._looked_from[known.id])
+
+    def _follow(self, candidate: _Candidate, stand_at: Array, survey: Survey) -> KnownObject | None:
+        """The first looks are from the nearest places that will do, and later ones from the best new side."""
         phrase, known, body = candidate.phrase, candidate.known, self._body
-        if self._looked_from[known.id]:
+        looked_from = self._looked_from[known.id]
+        if len(looked_from) >= _NEAR_LOOKS and not (known.believed and self._arrival.is_corroborated(known)):
+            self._stand_at = None
             return self._check(phrase, known)
         verb = "Going to" if known.believed else "Taking a closer look at what may be"
         self._say(f"{verb} {wording.the(known)}.")
-        goal = self._goal_near(known, _LOOKING_DISTANCE, None if known.believed else known.seen_from)
+        goal = self._arrival.lookout(known, max(viewing_gap(known), _LOOKING_DISTANCE), stand_at, looked_from)
         try:
             if not travel(
                 body, goal, worth_study=survey.is_worth_study, call_off=self._watch_for_news(survey, known)
@@ -146,8 +184,23 @@ class MultiSearch(Search):
             self._out_of_reach.add(known.id)
             return None
         self._doubtful_looks -= not known.believed
+        self._stand_at = stand_at
         body.look_at(known.position)
         return self._confirmed(phrase, known)
+
+    def _candidates(self, phrase: str) -> list[KnownObject]:
+        return [known for known in super()._candidates(phrase) if not self._may_be_a_part(known)]
+
+    def _may_be_a_part(self, known: KnownObject) -> bool:
+        return may_be_a_part(known, self._context.memory.objects.all(believed=False))
+
+    def _confirmed(self, phrase: str, known: KnownObject) -> KnownObject | None:
+        """What only one place has shown must first survive looks from some others."""
+        found = super()._confirmed(phrase, known)
+        if found is None or self._may_be_a_part(found):
+            return None
+        survived = len(self._looked_from[known.id]) >= _LOOKS_TO_SURVIVE
+        return found if survived or self._arrival.is_corroborated(found) else None
 
     def _say(self, text: str) -> None:
         """It plans again every metre or so, and need not say the same each time."""
@@ -176,21 +229,3 @@ class MultiSearch(Search):
         body = self._body
         before, start, looks = standing(), body.pose.xy, len(body.looks)
         return has_news
-
-    def _goal_near(self, known: KnownObject, gap: float, avoid: Array | None = None) -> Goal:
-        """The quickest place to get to within `gap` of a thing and in sight of it, or else the nearest."""
-        seen_from = self._body.pose.xy if known.seen_from is None else known.seen_from
-
-        def goal(costmap: Costmap, costs: Array) -> Array:
-            front = in_front_of(costmap.floor, known.position[:2], known.footprint, seen_from)
-            points, costs = standing_room(costmap, costs, stride=2)
-            fits = np.linalg.norm(points - front, axis=1) < gap + 2.0
-            if avoid is not None:
-                fits &= np.linalg.norm(points - avoid, axis=1) > _ANOTHER_SIDE
-            fits[fits] = in_line_of_sight(costmap.floor, points[fits], front)
-            if not fits.any():
-                raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
-            too_far = np.maximum(distances_to(known.footprint, points[fits]) - gap, 0)
-            return np.asarray(points[fits][(costs[fits] + 30 * too_far).argmin()])
-
-        return goal

@@ -13,6 +13,7 @@ from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute
 from skills import wording
 from skills.answers import caveat
+from skills.arrival import AT_HAND
 from skills.bearings import find_bearings
 from skills.body import Body
 from skills.choices import any_will_do, which_one
@@ -112,14 +113,19 @@ def _go_to_object(context: Context, target: str) -> Outcome:
     refuse_if_kept_out(body, recall.objects)
     search = Search(context, [target])
     for _, known in search.finds():
-        gap = stand_beside(body, known)
+        gap = stand_beside(context, known)
         picture = context.memory.objects.picture(known.id)
-        arrived = gap <= NEAR_ENOUGH
-        reply = (
-            f"I am at {wording.the(known)}.{caveat(context.retriever.recall(target))}"
-            if arrived
-            else f"I can see {wording.the(known)}, but I can get no nearer than {wording.length(gap)}."
+        name, doubt, arrived = (
+            wording.the(known),
+            caveat(context.retriever.recall(target)),
+            gap <= NEAR_ENOUGH,
         )
+        if gap <= AT_HAND:
+            reply = f"I am at {name}.{doubt}"
+        elif arrived:
+            reply = f"I am {wording.length(gap)} from {name}, and can get no nearer.{doubt}"
+        else:
+            reply = f"I can see {name}, but I can get no nearer than {wording.length(gap)}."
         return Outcome(reply, "succeeded" if arrived else "failed", (known,), (picture,) if picture else ())
     return Outcome(search.why_not(target), "failed")
 

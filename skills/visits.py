@@ -8,20 +8,27 @@ import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
-from robot.mapping.outlines import distances_to
 from robot.planning.approach import in_front_of, point_in_line, pose_beside
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
+from skills.arrival import Arrival
 from skills.body import Body
+from skills.context import Context
 from skills.travel import Goal, face, travel
 
 BESIDE = 0.45  # from the robot's centre to the object's outline
 NEAR_ENOUGH = 1.5
+_FARTHEST_LOOK = 3.5
 TALL = 1.1  # a thing that reaches above the camera overfills the picture from near by
 
 
 def size_of(known: KnownObject) -> float:
     return float(max(np.ptp(known.footprint, axis=0).max(), known.top - known.bottom))
+
+
+def viewing_gap(known: KnownObject) -> float:
+    """How far from its outline a thing fits the picture."""
+    return float(max(np.clip(1.1 * size_of(known), 0.9, 1.5), min(1.1 * (known.top - known.bottom), 2.0)))
 
 
 def take_a_look(
@@ -37,14 +44,15 @@ def take_a_look(
     A detector may know a thing from some sides only. So a look `again` at furniture is taken in line with
     its best view.
     """
-    height = known.top - known.bottom
-    gap = float(max(np.clip(1.1 * size_of(known), 0.9, 1.5), min(1.1 * height, 2.0)))
+    height, gap = known.top - known.bottom, viewing_gap(known)
     beside = _goal_beside(body, known, gap, np.array(avoid), least=min(height, 1.7) if height > TALL else 0.0)
 
     def goal(costmap: Costmap, costs: Array) -> Array:
         point = None
         if again and known.seen_from is not None and size_of(known) > 0.6:
-            point = point_in_line(costmap, costs, known.position[:2], known.seen_from, np.array(avoid))
+            centre, line = known.position[:2], known.seen_from - known.position[:2]
+            in_line = centre + line * min(_FARTHEST_LOOK / max(float(np.linalg.norm(line)), 1e-6), 1.0)
+            point = point_in_line(costmap, costs, centre, in_line, np.array(avoid))
         return beside(costmap, costs) if point is None else point
 
     try:
@@ -57,12 +65,17 @@ def take_a_look(
     return True
 
 
-def stand_beside(body: Body, known: KnownObject) -> float:
+def stand_beside(context: Context, known: KnownObject) -> float:
     """Drive up to a thing and face it. Returns the distance that is left to its outline."""
-    travel(body, _goal_beside(body, known, BESIDE), worth_study=lambda view: False, insist=True)
+    body, arrival = context.require_body(), Arrival(context)
+    travel(
+        body, _goal_beside(body, arrival.solid(known), BESIDE), worth_study=lambda view: False, insist=True
+    )
+    if not arrival.is_at_hand(known):
+        arrival.come_up_to(known)
     face(body, body.pose.yaw + body.pose.bearing_to(known.position))
     body.glance()
-    return float(distances_to(known.footprint, body.pose.xy[None])[0])
+    return arrival.gap_to(known)
 
 
 def _goal_beside(

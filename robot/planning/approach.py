@@ -56,7 +56,7 @@ def pose_beside(
     """
     points, costs = standing_room(costmap, travel, stride=1 if gap < 0.7 else 3)
     usable = np.linalg.norm(points - front, axis=1) < gap + 2.0
-    usable &= _away_from(avoid, points)
+    usable &= away_from(avoid, points)
     points, costs = points[usable], costs[usable]
     visible = in_line_of_sight(costmap.floor, points, front)
     points, costs = points[visible], costs[visible]
@@ -76,7 +76,7 @@ def point_in_line(
     The map cannot tell a table that the camera sees over from a wall, but that line was clear.
     """
     points, _ = standing_room(costmap, travel, stride=2)
-    points = points[(np.linalg.norm(points - seen_from, axis=1) < 1.6) & _away_from(avoid, points)]
+    points = points[(np.linalg.norm(points - seen_from, axis=1) < 1.6) & away_from(avoid, points)]
     points = points[in_line_of_sight(costmap.floor, points, seen_from)]
     if not len(points):
         return None
@@ -86,16 +86,22 @@ def point_in_line(
     return point
 
 
-def _away_from(avoid: Array | None, points: Array) -> Array:
+def away_from(avoid: Array | None, points: Array) -> Array:
     spots = np.reshape(() if avoid is None else avoid, (-1, 2))
     return np.asarray(np.linalg.norm(points[:, None] - spots, axis=-1).min(axis=1, initial=np.inf) > 0.7)
 
 
-def _share_hidden(floor: FloorMap, points: Array, outline: Array) -> Array:
-    """How much of an object lies behind something else from each point, as it does from outside a door."""
+def without(floor: FloorMap, outline: Array, margin: int = 0) -> FloorMap:
+    """The map with a thing taken off it, and so many cells around."""
     itself = np.zeros(floor.cells.shape, np.uint8)
     cv2.fillConvexPoly(itself, floor.cell_of(outline)[:, ::-1].astype(np.int32), 1)
-    others = replace(floor, cells=np.where(cv2.dilate(itself, np.ones((7, 7), np.uint8)), FREE, floor.cells))
+    itself = cv2.dilate(itself, np.ones((2 * margin + 1,) * 2, np.uint8))
+    return replace(floor, cells=np.where(itself, FREE, floor.cells))
+
+
+def _share_hidden(floor: FloorMap, points: Array, outline: Array) -> Array:
+    """How much of an object lies behind something else from each point, as it does from outside a door."""
+    others = without(floor, outline, margin=3)
     corners = outline[:: len(outline) // 6 + 1]
     return np.asarray(1 - np.mean([in_line_of_sight(others, points, corner) for corner in corners], axis=0))
 

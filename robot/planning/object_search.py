@@ -35,6 +35,9 @@ class Clues(Protocol):
 
     reaches: Sequence[float]  # how far off each target can be recognised
 
+    def position(self) -> Array:
+        """Where the robot is."""
+
     def likelihoods(self, floor: FloorMap) -> Array:
         """(targets, rows, columns), from rooms and objects; 1 is a cell of which nothing is known.
 
@@ -114,10 +117,10 @@ def _candidates(situation: Situation, decayed: Array) -> tuple[list[Viewpoint], 
 
 def distances_between(situation: Situation, points: Array) -> Array:
     """Metres of driving to each point: from each point, and in the last row from the robot."""
+    return np.array([metres_to(situation, start, points) for start in (*points, situation.pose.xy)])
+
+
+def metres_to(situation: Situation, start: Array, points: Array) -> Array:
     costmap = situation.costmap
     level = replace(costmap, costs=np.where(np.isfinite(costmap.costs), np.float32(1), np.float32(np.inf)))
-    rows = [
-        costmap.floor.sample(travel_costs(level, start), points, np.inf)
-        for start in (*points, situation.pose.xy)
-    ]
-    return np.asarray(np.minimum(rows, _NO_WAY))
+    return np.asarray(np.minimum(costmap.floor.sample(travel_costs(level, start), points, np.inf), _NO_WAY))

@@ -49,15 +49,16 @@ class Sight:
 
 
 def in_line_of_sight(floor: FloorMap, points: Array, target: Array) -> Array:
-    """For each point, whether no occupied cell lies between it and the target."""
-    start, end = ((np.asarray(xy) - floor.origin) / floor.resolution for xy in (points, target))
-    return _clear_lines(floor.cells, start, end)
+    """For each point, whether no occupied cell lies between it and the target, or its own target."""
+    starts, ends = ((np.asarray(xy) - floor.origin) / floor.resolution for xy in (points, target))
+    return _clear_lines(floor.cells, starts, ends + np.zeros_like(starts))
 
 
 @njit(cache=True, nogil=True)
-def _clear_lines(cells: Array, starts: Array, end: Array) -> Array:
+def _clear_lines(cells: Array, starts: Array, ends: Array) -> Array:
     clear = np.ones(len(starts), np.bool_)
     for index, (x, y) in enumerate(starts):
+        end = ends[index]
         steps = int(3 * math.hypot(end[0] - x, end[1] - y)) + 1
         for step in range(steps + 1):
             row, column = (

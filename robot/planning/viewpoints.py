@@ -28,6 +28,7 @@ class Lead(NamedTuple):
     target: int
     point: Array  # where to stand for it
     chance: float
+    others: Array | None = None  # all the points that would do, (n, 2)
 
 
 class Viewpoint(NamedTuple):

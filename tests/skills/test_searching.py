@@ -9,6 +9,7 @@ from assistant.language.interpreter import Interpreter
 from assistant.settings import Settings, load_settings
 from assistant.wiring import Errand
 from benchmarks.episodes import gap_to
+from memory.known import KnownObject
 from robot.errors import BadInput, TaskFailed
 from robot.geometry import BODY_FROM_OPTICAL
 from robot.perception.detr import COCO_LABELS
@@ -16,8 +17,9 @@ from robot.perception.open_vocabulary.clip import Clip
 from robot.perception.visibility import DepthView
 from robot.sensors import Intrinsics
 from skills import search
-from skills.clues import MemoryClues, horizon
+from skills.clues import MemoryClues, may_be_a_part
 from skills.context import Context, Task
+from skills.seen_across import horizon
 from skills.strategies import EXPLORING, SEARCHING, exploring_name
 from tests.support.robots import blind_errand, run
 from tests.support.tiny_models import save_clip
@@ -57,6 +59,23 @@ def test_the_setting_takes_each_search_and_no_other():
 def test_twenty_targets_are_declined_with_the_limit():
     reading = Interpreter().interpret("find " + ", ".join(f"the {thing}" for thing in COCO_LABELS[-20:]))
     assert not reading.intents and "10 things at a time" in reading.reply
+
+
+@pytest.mark.parametrize(
+    ("label", "x", "whole", "expected"),
+    [
+        ("chair", 0.7, "bed", True),
+        ("chair", 1.4, "bed", False),
+        ("chair", 0.7, "dining table", False),
+        ("suitcase", 0.7, "bed", False),
+    ],
+)
+def test_a_chair_within_a_bed_is_not_claimed(label, x, whole, expected):
+    def thing(label, x, half):
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * half + (x, 0)
+        return KnownObject(1, label, np.array([x, 0, 0.4]), corners, 0, 0.8, 0)
+
+    assert may_be_a_part(thing(label, x, 0.25), [thing(whole, 0, 1.0)]) == expected
 
 
 def test_the_horizon_is_the_wall_behind_low_furniture():
@@ -114,7 +133,7 @@ def test_with_clip_each_view_is_scored_against_each_target(tmp_path):
         errand.retriever.models.clip = clip = Clip(folder)
         context = Context(errand.memory, errand.retriever, errand.observer, Task())
         wanted = [errand.retriever.recall(phrase) for phrase in ("a cup", "the bed")]
-        views = MemoryClues(context, wanted, 4.0, hasty=True).similarities()
+        views = MemoryClues(context, wanted, 4.0, list, hasty=True).similarities()
         last = errand.memory.keyframes.get(int(errand.memory.keyframes.index().ids[-1]))
         assert len(views) == len(errand.memory.keyframes) > 1
     words = clip.embed_texts([f"Seems like there is a {noun} ahead." for noun in ("cup", "bed")])

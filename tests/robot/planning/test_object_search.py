@@ -18,8 +18,13 @@ WEST, EAST = (1.0, 3.5), (7.5, 3.2)
 class Hints:
     """Each target is likely on one side of the flat, -1 for the west, or has been located, 0."""
 
+    here = HALL
+
     def __init__(self, *sides, views=()):
         self.sides, self.views, self.reaches = sides, list(views), [3.0] * len(sides)
+
+    def position(self):
+        return self.here
 
     def likelihoods(self, floor):
         x, y = np.moveaxis(floor.centre_of(np.moveaxis(np.indices(floor.cells.shape), 0, -1)), -1, 0)
@@ -76,8 +81,34 @@ def test_a_thing_seen_far_off_waits_until_the_likely_room_next_door_is_searched(
 
 @pytest.mark.parametrize("kind", [TourSearch, PomdpSearch])
 def test_a_search_for_what_is_not_there_sees_the_likely_room_and_ends(kind):
-    floor, strategy, stops = flat(), kind(Hints(1)), [HALL]
+    hints = Hints(1)
+    floor, strategy, stops = flat(), kind(hints), [HALL]
     while viewpoint := strategy.choose(situation := situation_at(floor, stops, strategy)):
         stops.append(viewpoint.point)
+        hints.here = viewpoint.point
         assert len(stops) < 30
-    assert floor.sample(situation.worth, np.array([EAST, (7.5, 0.5), (5, 0.5)]), 1).tolist() == [0, 0, 0]
+    seen = situation.sight.seen_from(situation.cameras, FIELD)
+    assert floor.sample(seen, np.array([EAST, (7.5, 0.5), (5, 0.5)]), False).all()
+
+
+def test_a_likely_room_is_worth_a_look_from_a_second_place_but_not_from_the_same():
+    hints, floor, spot = Hints(1), flat(), np.array([6.5, 3.2])
+    strategy, first, second = TourSearch(hints), (5.2, 3.2), (7.7, 3.2)
+
+    def worth(here, stops):
+        hints.here = here
+        return floor.sample(situation_at(floor, stops, strategy).worth, spot, -1)
+
+    assert worth(first, [first]) == 0
+    away = (0.5, 4.8)
+    assert worth(away, [away]) > worth(away, [first]) > worth(away, [first, second]) > 0
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_it_stands_by_a_thing_on_the_side_of_the_next_stop(side):
+    hints, hall = Hints(0, 0), flat({"hall": (-4, 1, 12.2, 5.5)}, [], [])
+    spots = np.array([(3.4, 2.55), (4.1, 2.6), (4.8, 2.55)])
+    leads = [Lead(0, spots[1], 1.0, spots), Lead(1, np.array([4.1 + 7 * side, 2.5]), 1.0)]
+    strategy = TourSearch(hints)
+    choice = strategy.choose(situation_at(hall, [HALL], strategy, leads))
+    assert choice.lead == 0 and tuple(choice.point) == tuple(spots[1 + side])
