@@ -26,7 +26,7 @@ from benchmarks.fetch_stage import staged
 from benchmarks.workers import on_each_core
 from robot.cache import cache_folder
 from robot.geometry import Array, Pose
-from robot.mapping.floor_map import FREE
+from robot.mapping.floor_map import FREE, FloorMap
 from robot.simulation.chassis import DECK_HEIGHT, RADIUS
 from robot.simulation.scene import COLLISION_ONLY, Thing
 from robot.simulation.simulator import Simulator
