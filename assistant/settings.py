@@ -2,12 +2,11 @@
 
 import hashlib
 import re
-import tomllib
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_origin
 
 from platformdirs import user_config_path, user_data_path
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
@@ -17,7 +16,7 @@ from assistant.speech.settings import VoiceSettings
 from robot.drivers.ros2.settings import Ros2Settings
 from robot.entry_points import installed
 from robot.errors import BadInput
-from robot.textfiles import read_text
+from robot.textfiles import read_toml
 
 MAX_CONFIG_BYTES = 2**20
 DEFAULT_WORLD = "apartment"
@@ -31,11 +30,6 @@ class SimulatorSettings(BaseModel):
     arm: bool = True
     faults: bool = False
     speed: float | None = Field(default=None, ge=0.1, le=100)  # times real time; None is as fast as it can
-
-    @field_validator("sensors", mode="before")
-    @classmethod
-    def _any_case(cls, value: Any) -> Any:
-        return value.strip().lower() if isinstance(value, str) else value
 
 
 class Settings(BaseSettings):
@@ -68,6 +62,28 @@ class Settings(BaseSettings):
     def _any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
 
+    @field_validator("sim", "agent", "voice", mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, group: Any, info: ValidationInfo) -> Any:
+        if not isinstance(group, dict):
+            return group
+        model: Any = cls.model_fields[str(info.field_name)].annotation
+        choices = [
+            name for name, field in model.model_fields.items() if get_origin(field.annotation) is Literal
+        ]
+        return group | {name: cls._any_case(group[name]) for name in choices if name in group}
+
+    @field_validator("memory", "truth", "record")
+    @classmethod
+    def _in_full(cls, path: Path | None) -> Path | None:
+        """A shell expands ~ in an option, but nothing does in a file."""
+        try:
+            if path and b"\0" in bytes(path):
+                raise ValueError("no file can have that name")
+            return path and path.expanduser()
+        except RuntimeError as error:
+            raise ValueError("there is no such user's home") from error
+
     @field_validator("robot")
     @classmethod
     def _installed(cls, robot: str) -> str:
@@ -84,6 +100,8 @@ class Settings(BaseSettings):
     def _one_spelling(cls, world: str | None) -> str | None:
         if world is None:
             return None
+        if "\0" in world:
+            raise ValueError("no file can have that name")
         if house := re.fullmatch(r"house\s*:\s*0*(\d+)", world.strip().lower()):
             return f"house:{house[1]}"
         return DEFAULT_WORLD if world.strip().lower() == DEFAULT_WORLD else world
@@ -92,7 +110,7 @@ class Settings(BaseSettings):
     def memory_folder(self) -> Path:
         """The chosen folder, or one for each robot and world. Naming a world picks its memory."""
         if self.memory is not None:
-            return self.memory.expanduser()
+            return self.memory
         if self.robot == "ros2":
             return user_data_path("errand") / self.ros2.folder_name
         if self.robot not in ROBOTS:
@@ -119,27 +137,19 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
         # The error's own text would quote the value, which may be a secret.
         problem = error.errors()[0]
         reason = "there is no such setting" if problem["type"] == "extra_forbidden" else problem["msg"]
+        reason = reason.removeprefix("Value error, ")
         raise BadInput(f"Bad setting {'.'.join(map(str, problem['loc']))}: {reason.rstrip('.')}.") from None
     except SettingsError as error:
         raise BadInput(f"Bad setting: {error}.") from None
 
 
 def _read_config(path: Path) -> dict[str, Any]:
-    try:
-        values = _lower_keys(tomllib.loads(read_text(path, MAX_CONFIG_BYTES)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise BadInput(f"{path} is not valid TOML: {error}.") from error
+    values = read_toml(path, MAX_CONFIG_BYTES)
     if unknown := sorted(values.keys() - Settings.model_fields.keys()):
         raise BadInput(
             f"{path} has no use for {unknown[0]!r}; the settings are {', '.join(Settings.model_fields)}."
         )
     return values
-
-
-def _lower_keys(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key.lower(): _lower_keys(value) if isinstance(value, dict) else value for key, value in values.items()
-    }
 
 
 def _merged(weak: dict[str, Any], strong: dict[str, Any]) -> dict[str, Any]:

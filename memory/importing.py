@@ -14,6 +14,7 @@ from robot.mapping.floor_map import FREE, FloorMap
 from robot.perception.rgbd import to_rgbd
 from robot.recordings.depth_scale import DepthScaleCheck
 from robot.recordings.fingerprint import Fingerprint, is_among
+from robot.recordings.glitches import without_glitches
 from robot.recordings.recording import Recording
 from robot.sensors import Frame
 
@@ -56,7 +57,7 @@ def import_recording(
     first, last = math.inf, -math.inf
     with memory.store.transaction():
         mapper = memory.maps.open_mapper(None)
-        for observation in recording:
+        for observation in without_glitches(recording):
             fingerprint.add(observation)
             if observation.frame is not None:
                 observation = replace(observation, frame=to_rgbd(observation.frame, recording.matcher))

@@ -1,12 +1,17 @@
-"""Reads text as people really save it: with a byte order mark, in UTF-16, with any line ends."""
+"""Reads text as people really save it: with a byte order mark, in UTF-16, with any line ends or case."""
 
 import codecs
 import io
+import re
+import unicodedata
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from robot.errors import BadInput
 
 MAX_TEXT_BYTES = 64 * 2**20
+MAX_NESTING = 32  # of tables and lists in TOML and YAML
 
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -43,6 +48,8 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
             data = file.read(max_bytes + 1)
     except OSError as error:
         raise BadInput(f"Cannot read {path}: {error.strerror}.") from error
+    except ValueError as error:
+        raise BadInput(f"{str(path)!r} cannot be the name of a file.") from error
     if len(data) > max_bytes:
         raise BadInput(f"{path} is larger than the limit of {max_bytes:,} bytes.")
     try:
@@ -51,3 +58,41 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadInput(f"Line {line} of {path} is not UTF-8 text; save the file as UTF-8.") from error
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: Path, max_bytes: int) -> dict[str, Any]:
+    """With its keys in lower case."""
+    import tomllib
+
+    text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\u00a0", " "), read_text(path, max_bytes))
+    too_deep = BadInput(f"{path} nests deeper than the limit of {MAX_NESTING}.")
+    if re.search(rf"(?:\.[^.\n=,#]++){{{MAX_NESTING}}}", text):  # the parser's time grows with the square
+        raise too_deep
+    try:
+        return lower_keys(tomllib.loads(text.rstrip("\x1a")), path)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise BadInput(f"{path} is not valid TOML: {str(error)[:200]}.") from error
+
+
+def lower_keys(values: dict[Any, Any], path: Path) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in values.items():
+        if (name := str(key).lower()) in lowered:
+            raise BadInput(f"{path} has {name[:60]!r} twice, in different letter case; remove one.")
+        lowered[name] = lower_keys(value, path) if isinstance(value, dict) else value
+    return lowered
+
+
+def in_any_case(path: Path) -> Path:
+    """Files from Windows and macOS may spell a name in other case, or with its accents coded apart."""
+    with suppress(OSError, ValueError, RecursionError):
+        if not path.exists() and path.parent != path:
+            names = in_any_case(path.parent).iterdir()
+            return min((other for other in names if _folded(other.name) == _folded(path.name)), default=path)
+    return path
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).lower()

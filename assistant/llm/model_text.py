@@ -10,7 +10,7 @@ from tools.intents import INTENTS
 
 _OPEN, _CLOSE = re.compile(r"<(?:think|thinking|thought)>"), re.compile(r"</(?:think|thinking|thought)>")
 _XML_CALL = re.compile(r"<function=([\w.-]+)>(.*?)(</function>|\Z)", re.DOTALL)
-_XML_ARGUMENT = re.compile(r"<parameter=(\w+)>\s*(.*?)\s*</parameter>", re.DOTALL)
+_XML_ARGUMENT = re.compile(r"<parameter=(\w+)>((?:(?!<parameter=).)*?)</parameter>", re.DOTALL)
 _CALL_MARKUP = re.compile(r"<\|?/?tool_calls?\|?>|\[TOOL_CALLS\]|<\|python_tag\|>")
 _BROKEN_CALL = re.compile(r"""\{\s*["'](?:name|tool|function|tool_calls|arguments)["']\s*:""")
 _ARGUMENT_KEYS = ("arguments", "parameters", "args", "input")
@@ -47,7 +47,10 @@ def read_arguments(arguments: Any) -> dict[str, Any] | None:
 def calls_in_text(text: str) -> list[ToolRequest]:
     calls = [
         ToolRequest(
-            name, {key: _xml_value(value) for key, value in _XML_ARGUMENT.findall(body)} if closed else None
+            name,
+            {key: _xml_value(value.strip()) for key, value in _XML_ARGUMENT.findall(body)}
+            if closed
+            else None,
         )
         for name, body, closed in _XML_CALL.findall(text)
     ]

@@ -11,10 +11,11 @@ from robot.errors import BadInput
 from robot.geometry import Array
 from robot.perception.stereo_rectification import Lens, rectified_pair
 from robot.recordings.yaml_files import MAX_BYTES, number, read_yaml
-from robot.textfiles import read_text
+from robot.textfiles import in_any_case, read_text
 
 Size = tuple[int, int]
-FISHEYE_MODELS = ("equidistant", "fisheye")
+PINHOLE_MODELS = ("plumb_bob", "rational_polynomial", "radial-tangential", "radtan", "none")
+FISHEYE_MODELS = ("equidistant", "fisheye", "equi", "kannala_brandt")
 BASELINES = (0.005, 2.0)  # metres
 
 
@@ -22,15 +23,15 @@ def read_stereo_calibration(
     folder: Path, left_folder: Path, right_folder: Path, size: Size
 ) -> tuple[Lens, Lens]:
     """The left and right lenses, for pictures of this size."""
-    files = sorted(file for pattern in ("*.yaml", "*.yml") for file in folder.glob(pattern))
+    files = sorted(file for file in folder.glob("[!.]*") if file.suffix.lower() in (".yaml", ".yml"))
     sides = [[file for file in files if side in file.stem.lower()] for side in ("left", "right")]
-    sensors = [side.parent / "sensor.yaml" for side in (left_folder, right_folder)]
+    sensors = [in_any_case(side.parent / "sensor.yaml") for side in (left_folder, right_folder)]
     if all(sides):
         left, right = (_ros_lens(side[0]) for side in sides)
     elif all(file.is_file() for file in sensors):
         left, right = _euroc_pair(*sensors)
-    elif (folder / "calib.txt").is_file():
-        left, right = _text_pair(folder / "calib.txt", left_folder.name, size)
+    elif (listed := in_any_case(folder / "calib.txt")).is_file():
+        left, right = _text_pair(listed, left_folder.name, size)
     elif files:
         left, right = _opencv_pair(files, size)
     else:
@@ -56,7 +57,7 @@ def _ros_lens(path: Path) -> Lens:
         _matrix(values.get("distortion_coefficients"), "distortion_coefficients", path, -1),
         _rotation(_matrix(values.get("rectification_matrix"), "rectification_matrix", path, 3, 3), path),
         _pinhole(_matrix(values.get("projection_matrix"), "projection_matrix", path, 3, 4), path),
-        values.get("distortion_model") in FISHEYE_MODELS,
+        _is_fisheye(values, path),
     )
 
 
@@ -70,8 +71,8 @@ def _euroc_pair(*paths: Path) -> tuple[Lens, Lens]:
         lens = Lens.plain(
             _size(width, height, path), matrix, _distortion(values, "distortion_coefficients", path)
         )
-        lenses.append(replace(lens, fisheye=values.get("distortion_model") in FISHEYE_MODELS))
-        mounts.append(np.vstack([_matrix(values.get("T_BS"), "T_BS", path, 4, 4)[:3], [0, 0, 0, 1]]))
+        lenses.append(replace(lens, fisheye=_is_fisheye(values, path)))
+        mounts.append(np.vstack([_matrix(values.get("t_bs"), "T_BS", path, 4, 4)[:3], [0, 0, 0, 1]]))
         _rotation(mounts[-1][:3, :3], path)
     return rectified_pair(lenses[0], lenses[1], np.linalg.inv(mounts[1]) @ mounts[0])
 
@@ -134,6 +135,13 @@ def _matrix(value: Any, key: str, path: Path, *shape: int) -> Array:
 
 def _distortion(values: dict[str, Any], key: str, path: Path) -> Array:
     return np.pad(_matrix(values.get(key, []), key, path, -1), (0, 14))[:14]
+
+
+def _is_fisheye(values: dict[str, Any], path: Path) -> bool:
+    model = str(values.get("distortion_model") or "none").strip().lower()
+    if model not in (known := (*PINHOLE_MODELS, *FISHEYE_MODELS)):
+        raise BadInput(f"The distortion_model in {path} is {model[:40]!r}; I know {', '.join(known)}.")
+    return model in FISHEYE_MODELS
 
 
 def _size(width: float, height: float, path: Path) -> Size:

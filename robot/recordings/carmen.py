@@ -1,6 +1,7 @@
 """CARMEN laser logs: FLASER, ROBOTLASER1 or RAWLASER1 lines, with odometry."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -17,6 +18,7 @@ from robot.sensors import Observation, Scan
 # A log often holds each sweep in several forms. The earlier ones say more.
 SCAN_KINDS = ("ROBOTLASER1", "FLASER", "RAWLASER1")
 HEAD_LINES = 2000
+_OTHER_RECORD = re.compile(r"[A-Za-z][\w-]{2,}\b[^\ufffd\0]*$", re.ASCII)
 RANGE_MIN = 0.02
 RANGE_MAX = 49.9  # logs write 50, 51.1 or about 81.9 for no return
 
@@ -34,7 +36,7 @@ class CarmenLog(Recording):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         lines = Lines(path)
-        head = [fields(line) for _, line in islice(lines, HEAD_LINES)]
+        head = [fields(line.upper()) for _, line in islice(lines, HEAD_LINES)]
         kinds = {row[0] for row in head if row}
         kind = next((kind for kind in SCAN_KINDS if kind in kinds), None)
         if kind is None:
@@ -42,7 +44,7 @@ class CarmenLog(Recording):
                 raise BadInput(f"{path} is cut short or damaged before its first whole scan.")
             raise BadInput(f"{path} is not a bag, a map's YAML file, or a CARMEN log with laser scans.")
         self._kind = kind
-        self._settings = {row[1]: row[2] for row in head if len(row) > 2 and row[0] == "PARAM"}
+        self._settings = {row[1].lower(): row[2] for row in head if len(row) > 2 and row[0] == "PARAM"}
         self._base_from_laser = self._mount([row for row in head if row and row[0] == kind])
 
     def __iter__(self) -> Iterator[Observation]:
@@ -72,14 +74,15 @@ class CarmenLog(Recording):
     def _sweeps(self, lines: Lines) -> Iterator[tuple[int, _Sweep | None]]:
         """Each scan line, or None for a line that cannot be read."""
         wheels = None
-        for number, line in lines:
+        for number, written in lines:
+            line = written.upper()
             try:
                 if line.startswith(self._kind):
                     sweep = self._parse(fields(line))
                     yield number, sweep if sweep.robot else replace(sweep, robot=wheels)
                 elif line.startswith("ODOM") and self._kind == "RAWLASER1":
                     wheels = _pose(fields(line)[1:4])
-                elif not (line[0].isupper() and line.isascii()) or (
+                elif not _OTHER_RECORD.match(written) or (
                     number == lines.unterminated and not line.startswith("PARAM") and len(fields(line)) < 10
                 ):
                     yield number, None

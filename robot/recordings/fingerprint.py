@@ -6,6 +6,7 @@ from copy import deepcopy
 
 import numpy as np
 
+from robot.recordings.glitches import without_glitches
 from robot.recordings.recording import Recording
 from robot.sensors import Observation
 
@@ -34,7 +35,7 @@ class Fingerprint:
 def is_among(recording: Recording, fingerprints: Collection[str]) -> bool:
     starts, own = {known.partition(":")[0] for known in fingerprints}, Fingerprint()
     remarks = deepcopy(recording.remarks)  # this pass must not count what it skips
-    for observation in recording if starts else ():
+    for observation in without_glitches(recording) if starts else ():
         own.add(observation)
         if own.first not in starts:
             break

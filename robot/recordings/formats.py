@@ -6,6 +6,7 @@ from robot.errors import BadInput
 from robot.mapping.floor_map import FloorMap
 from robot.recordings.listings import PICTURE_SUFFIXES
 from robot.recordings.recording import CameraOptions, Recording
+from robot.textfiles import in_any_case
 
 KINDS = "a CARMEN log, a ROS bag, a TUM or stereo folder, or a map's YAML file"
 BAG_MARKS = (b"#ROSBAG", b"\x89MCAP", b"SQLite format 3", b"\x28\xb5\x2f\xfd")
@@ -23,7 +24,7 @@ def open_source(path: Path, options: CameraOptions | None = None) -> Recording |
             return _open_folder(path, options)
         if not path.is_file():
             raise BadInput(f"{path} is not a plain file or folder.")
-        if path.name in INDEX_FILES:
+        if path.name.lower() in INDEX_FILES:
             return _open_folder(path.parent, options)
         return _open_file(path, options)
     except OSError as error:
@@ -34,7 +35,7 @@ def _open_folder(path: Path, options: CameraOptions) -> Recording | FloorMap:
     from robot.recordings.stereo_folders import StereoFolder, find_pairs
     from robot.recordings.tum import TumFolder
 
-    if any((path / name).exists() for name in ("rgb.txt", "depth.txt", "rgb")):
+    if any(in_any_case(path / name).exists() for name in ("rgb.txt", "depth.txt", "rgb")):
         return TumFolder(path, options)
     if find_pairs(path):
         return StereoFolder(path, options)
@@ -71,7 +72,7 @@ def _open_file(path: Path, options: CameraOptions) -> Recording | FloorMap:
     if suffix in YAML_SUFFIXES:
         return read_map(path)
     if suffix in PICTURE_SUFFIXES:
-        for beside in map(path.with_suffix, YAML_SUFFIXES):
+        for beside in map(in_any_case, map(path.with_suffix, YAML_SUFFIXES)):
             if beside.is_file():
                 return read_map(beside)
         raise BadInput(f"{path} is a picture with no scale; import a map_server YAML file that names it.")

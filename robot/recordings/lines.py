@@ -14,6 +14,7 @@ from robot.errors import BadInput
 from robot.textfiles import text_stream
 
 MAX_LINE_CHARACTERS = 1_000_000
+MAX_IDLE_LINES = 100_000  # blank lines and comments in a row; a small archive can hold billions
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -37,7 +38,7 @@ class Lines:
             file = self.path.open("rb")
         except OSError as error:
             raise BadInput(f"Cannot read {self.path}: {error.strerror}.") from error
-        number = 0
+        number = last = 0
         with file:
             size = max(self.path.stat().st_size, 1)
             try:
@@ -54,7 +55,13 @@ class Lines:
                         self.progress = file.tell() / size
                         line = line.strip().strip("\ufeff\x1a\x00")
                         if line and not line.startswith("#"):
+                            last = number
                             yield number, line
+                        elif number - last > MAX_IDLE_LINES:
+                            raise BadInput(
+                                f"{self.path} has more than the limit of {MAX_IDLE_LINES:,} "
+                                "blank or comment lines in a row."
+                            )
             except (EOFError, OSError, zlib.error, lzma.LZMAError):
                 self.broken_after = number
 

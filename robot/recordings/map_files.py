@@ -14,6 +14,7 @@ from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, OCCUPIED, UNKNOWN, FloorMap
 from robot.recordings.pictures import MAX_PIXELS, opened
 from robot.recordings.yaml_files import number, read_yaml
+from robot.textfiles import in_any_case
 
 GREYS = {OCCUPIED: 0, FREE: 254, UNKNOWN: 205}
 FREE_THRESHOLD, OCCUPIED_THRESHOLD = 0.196, 0.65
@@ -66,13 +67,14 @@ def write_map(floor_map: FloorMap, settings_file: Path, picture_file: Path) -> N
 
 def _find_picture(path: Path, name: str) -> Path:
     # A map saved on another machine often names its picture by a path that is gone.
-    for candidate in (path.parent / name, path.parent / re.split(r"[\\/]", name)[-1]):
+    for spelling in (name.replace("\\", "/"), re.split(r"[\\/]", name)[-1]):
+        candidate = in_any_case(path.parent / spelling.strip())
         try:
             if candidate.is_file():
                 return candidate
         except OSError:
             continue
-    raise BadInput(f"{path} names the image {name}, which is not there.")
+    raise BadInput(f"{path} names the image {name[-200:]}, which is not there.")
 
 
 def _read_picture(path: Path) -> tuple[Array, Array | bool]:
@@ -89,10 +91,10 @@ def _cell_values(settings: dict[str, Any], path: Path) -> Array:
     """What each of the 256 greys stands for."""
     mode = str(settings.get("mode") or "trinary").strip().lower()
     if mode not in MODES:
-        raise BadInput(f"The mode in {path} is {mode!r}; it should be one of {', '.join(MODES)}.")
+        raise BadInput(f"The mode in {path} is {mode[:40]!r}; it should be one of {', '.join(MODES)}.")
     negate = str(settings.get("negate", 0)).strip().lower()
     if negate not in ("0", "1", "true", "false", "0.0", "1.0"):
-        raise BadInput(f"`negate` in {path} is {negate!r}; it should be 0 or 1.")
+        raise BadInput(f"`negate` in {path} is {negate[:40]!r}; it should be 0 or 1.")
     free = number(settings.get("free_thresh", FREE_THRESHOLD), "free_thresh", path)
     occupied = number(settings.get("occupied_thresh", OCCUPIED_THRESHOLD), "occupied_thresh", path)
     if not 0 <= free <= occupied <= 1:

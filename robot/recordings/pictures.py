@@ -13,6 +13,7 @@ from robot.errors import BadInput
 from robot.geometry import Array
 
 MAX_PIXELS = 64_000_000
+FORMATS = ("PNG", "JPEG", "PPM", "BMP", "TIFF", "WEBP", "GIF", "TGA")  # some others start outside programs
 
 
 class DamagedPicture(BadInput):
@@ -26,7 +27,7 @@ def opened(source: Path | bytes) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(source if isinstance(source, Path) else io.BytesIO(source))
+            image = Image.open(source if isinstance(source, Path) else io.BytesIO(source), formats=FORMATS)
         with image:
             if image.width * image.height > MAX_PIXELS:
                 raise too_large

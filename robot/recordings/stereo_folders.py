@@ -14,6 +14,7 @@ from robot.recordings.pictures import DamagedPicture, read_colour
 from robot.recordings.recording import CameraOptions, Recording
 from robot.recordings.timeline import PoseTimeline, nearest
 from robot.sensors import Frame, Observation, RightImage
+from robot.textfiles import in_any_case
 
 LAYOUTS = (
     ("left", "right"),
@@ -33,10 +34,10 @@ FRAME_PERIOD = 0.1  # for pictures that are only numbered
 def find_pairs(folder: Path) -> tuple[Path, Path] | None:
     """The left and right pictures, or their folders."""
     for left, right in LAYOUTS:
-        if (folder / left).exists():
-            if not (folder / right).exists():
+        if (first := in_any_case(folder / left)).exists():
+            if not (second := in_any_case(folder / right)).exists():
                 raise BadInput(f"{folder} has {left} but no {right}, which a stereo recording needs.")
-            return folder / left, folder / right
+            return first, second
     return None
 
 
@@ -58,8 +59,8 @@ class StereoFolder(Recording):
         self._size = self._picture_size()
         self._left, self._right = read_stereo_calibration(path, *sides, self._size)
         self._poses: PoseTimeline | None = None
-        if (path / "groundtruth.txt").is_file():
-            self._poses = listings.read_trajectory(path / "groundtruth.txt", self.remarks)
+        if (poses := in_any_case(path / "groundtruth.txt")).is_file():
+            self._poses = listings.read_trajectory(poses, self.remarks)
         if self.options != CameraOptions():
             self.remarks.note(
                 "A stereo camera is read from its calibration, so the camera options were not used."
@@ -119,7 +120,7 @@ class StereoFolder(Recording):
         return sorted(listing)
 
     def _times(self) -> list[float]:
-        file = self.path / "times.txt"
+        file = in_any_case(self.path / "times.txt")
         try:
             return (
                 [listings.seconds(float(line.split()[0])) for _, line in Lines(file)]

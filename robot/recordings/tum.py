@@ -12,6 +12,7 @@ from robot.recordings.pictures import DamagedPicture, in_metres, read_colour, re
 from robot.recordings.recording import CameraOptions, Recording
 from robot.recordings.timeline import nearest
 from robot.sensors import Frame, Intrinsics, Observation
+from robot.textfiles import in_any_case
 
 DEPTH_SCALE = 5000.0
 KINECT_SIZE = (640, 480)
@@ -40,8 +41,8 @@ class TumFolder(Recording):
         super().__init__(path, options)
         self.depth_scale = self.options.depth_scale or DEPTH_SCALE
         self._shots = self._pair()
-        if use_poses and (path / "groundtruth.txt").exists():
-            self._shots = self._place(path / "groundtruth.txt")
+        if use_poses and (poses := in_any_case(path / "groundtruth.txt")).exists():
+            self._shots = self._place(poses)
         self._intrinsics: Intrinsics | None = None
 
     def __iter__(self) -> Iterator[Observation]:
@@ -61,9 +62,10 @@ class TumFolder(Recording):
             raise damage
 
     def _listing(self, name: str) -> listings.Listing:
-        if (self.path / f"{name}.txt").exists():
-            return listings.read_listing(self.path / f"{name}.txt", self.remarks)
-        if (self.path / name).is_dir() and (named := listings.listing_from_names(self.path / name)):
+        file, folder = in_any_case(self.path / f"{name}.txt"), in_any_case(self.path / name)
+        if file.exists():
+            return listings.read_listing(file, self.remarks)
+        if folder.is_dir() and (named := listings.listing_from_names(folder)):
             self.remarks.note(f"There is no {name}.txt, so the pictures' names were taken as their stamps.")
             return named
         raise BadInput(f"{self.path} has no {name}.txt, which a TUM recording needs.")
@@ -100,7 +102,8 @@ class TumFolder(Recording):
         return placed
 
     def _frame(self, shot: _Shot) -> Frame:
-        colour, depth = read_colour(shot.colour), in_metres(read_depth(shot.depth), self.depth_scale)
+        colour = read_colour(in_any_case(shot.colour))
+        depth = in_metres(read_depth(in_any_case(shot.depth)), self.depth_scale)
         height, width = colour.shape[:2]
         self._intrinsics = self._intrinsics or self._camera(width, height)
         if (width, height) != (self._intrinsics.width, self._intrinsics.height):
@@ -132,8 +135,8 @@ class TumFolder(Recording):
         """The TUM sequences name their sensor in the folder's name and in each list's heading."""
         clues = [self.path.resolve().name]
         for name in ("rgb.txt", "groundtruth.txt"):
-            if (self.path / name).is_file():
-                with (self.path / name).open("rb") as file:
+            if (listed := in_any_case(self.path / name)).is_file():
+                with listed.open("rb") as file:
                     clues.append(file.read(600).replace(b"\0", b"").decode("latin-1"))
         found = re.search(r"(?:freiburg|\bfr)([123])(?!\d)", " ".join(clues), re.IGNORECASE)
         return found[1] if found else None

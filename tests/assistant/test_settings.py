@@ -33,9 +33,9 @@ def test_a_file_from_windows_reads_like_a_clean_one(config):
     [
         ("wrld = 1", "'wrld'; the settings are memory"),
         ("[sim]\nsensor = 1", "sim.sensor: there is no such setting"),
-        ('robot = "r2d2"', "robot: Input should be 'sim'"),
+        ('robot = "r2d2"', "robot: it must be one of sim"),
         ("robot = ", "not valid TOML"),
-        ("a = " + "[" * 5000, "not valid TOML"),
+        ("a = " + "[" * 5000, "nests deeper"),
     ],
 )
 def test_a_bad_file_names_the_cause(config, text, cause):

@@ -1,13 +1,12 @@
 """Profiles: the size, limits, topics and controllers of one kind of robot, in TOML."""
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from robot.errors import BadInput
-from robot.textfiles import read_text
+from robot.textfiles import read_toml
 
 FOLDER = Path(__file__).parent / "profiles"
 MAX_PROFILE_BYTES = 2**16
@@ -102,11 +101,9 @@ def load_profile(choice: str) -> Profile:
     key = profile_key(choice)
     path = FOLDER / f"{key}.toml" if key in bundled_profiles() else Path(key)
     try:
-        return Profile.model_validate(tomllib.loads(read_text(path, MAX_PROFILE_BYTES)))
+        return Profile.model_validate(read_toml(path, MAX_PROFILE_BYTES))
     except ValidationError as error:
         problem = error.errors()[0]
         reasons = {"extra_forbidden": "there is no such key", "string_pattern_mismatch": "it is no ROS name"}
         reason = reasons.get(problem["type"], problem["msg"].removeprefix("Value error, "))
         raise BadInput(f"Bad {'.'.join(map(str, problem['loc']))} in the profile {path}: {reason}.") from None
-    except (ValueError, RecursionError) as error:
-        raise BadInput(f"{path} is not valid TOML: {error}.") from error

@@ -6,7 +6,6 @@ refuse it whole. Some old ROS 1 bags also have indices that those readers reject
 
 import bz2
 import io
-import shutil
 import sqlite3
 import struct
 import tempfile
@@ -24,6 +23,7 @@ from mcap.stream_reader import StreamReader, breakup_chunk
 from robot.errors import BadInput
 
 MAX_RECORD_BYTES = 2**29
+MAX_PACKING = 200  # how many times its size a file may unpack to, once past the size of a record
 ROS1_MARK, MCAP_MARK, SQLITE_MARK, ZSTD_MARK = (
     b"#ROSBAG V2.0\n",
     b"\x89MCAP0",
@@ -36,6 +36,8 @@ _DAMAGE = (
     OSError,
     ValueError,
     KeyError,
+    OverflowError,  # this and the next: a damaged length
+    MemoryError,
     RuntimeError,
     struct.error,
     McapError,
@@ -83,11 +85,16 @@ class BagFile:
         """rosbag2 can compress each file as a whole. The copy goes when this object does."""
         self._scratch = tempfile.TemporaryDirectory(prefix="errand-")
         packed, self._path = self._path, Path(self._scratch.name, "bag")
-        with zstandard.open(packed) as source, self._path.open("wb") as target:
-            try:
-                shutil.copyfileobj(source, target)
-            except zstandard.ZstdError:
-                self.damaged = True
+        limit = max(MAX_RECORD_BYTES, MAX_PACKING * packed.stat().st_size)
+        try:
+            with zstandard.open(packed) as source, self._path.open("wb") as target:
+                while target.write(source.read(2**16)):
+                    if target.tell() > limit:
+                        raise BadInput(f"{packed} unpacks to over the limit of {MAX_PACKING} times its size.")
+        except zstandard.ZstdError:
+            self.damaged = True
+        except OSError as error:
+            raise BadInput(f"Cannot unpack {packed} in {tempfile.gettempdir()}: {error.strerror}.") from error
 
     def _ros1(self) -> Iterator[RawMessage]:
         connections: dict[bytes, tuple[str, str]] = {}
@@ -167,7 +174,7 @@ class BagFile:
         try:
             if chunk.uncompressed_size <= MAX_RECORD_BYTES:
                 return breakup_chunk(chunk, validate_crc=True)
-        except (*_DAMAGE, OverflowError, MemoryError):
+        except _DAMAGE:
             pass
         self.damaged = True
         return []
@@ -177,6 +184,9 @@ class BagFile:
         mode = "mode=ro" if Path(f"{self._path}-wal").exists() else "immutable=1"
         with closing(sqlite3.connect(f"{self._path.resolve().as_uri()}?{mode}", uri=True)) as db:
             db.execute("PRAGMA writable_schema=ON")  # else a file shorter than its header says is refused
+            views = db.execute("SELECT lower(name) FROM sqlite_master WHERE type = 'view'").fetchall()
+            if ("topics",) in views or ("messages",) in views:
+                raise ValueError("a view in place of a table could run for ever")
             topics = {
                 number: (_topic(name), _kind(kind), encoding)
                 for number, name, kind, encoding in db.execute(

@@ -59,4 +59,6 @@ def decode_lens(info: Any, *, rectified: bool) -> Lens | None:
         lens = replace(lens, projection=projection.reshape(3, 4))
     if rotation.any():
         lens = replace(lens, rotation=rotation.reshape(3, 3))
+    if abs(np.linalg.det(lens.projection[:, :3] @ lens.rotation)) < 1 or np.abs(lens.rotation).max() > 1.01:
+        return None
     return lens.already_rectified() if rectified else lens

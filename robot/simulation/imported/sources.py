@@ -6,7 +6,6 @@ import re
 import stat
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -17,6 +16,7 @@ from PIL import Image
 from robot.errors import BadInput
 from robot.geometry import Array
 from robot.simulation.imported.xml_files import parse_xml
+from robot.textfiles import in_any_case
 
 MAX_FILE_BYTES, MAX_TOTAL_BYTES = 200_000_000, 2_000_000_000
 MAX_DESCRIPTION_BYTES = 20_000_000
@@ -29,7 +29,7 @@ _FUEL = re.compile(r"https?://.*?/models/([^/]+)(?:/(?:\d+|tip))?(?:/files)?(/.*
 def stamp(path: Path | str) -> list[int] | None:
     """What changes when a file does. None for what is absent, or is a device or a pipe."""
     try:
-        status = _in_any_case(Path(path)).stat()
+        status = in_any_case(Path(path)).stat()
     except (OSError, ValueError):
         return None
     if stat.S_ISDIR(status.st_mode):
@@ -69,7 +69,7 @@ class Sources:
             path = Path(os.path.normpath(candidate))
             found = self._stamp(path)
             if found or (folder and found == []):
-                return _in_any_case(path)
+                return in_any_case(path)
         return None
 
     def read(self, path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -141,13 +141,3 @@ def reduced(image: Image.Image, side: int = TEXTURE_SIDE) -> Array:
     colour = image.convert("RGB")
     colour.thumbnail((side, side))
     return np.asarray(colour)
-
-
-def _in_any_case(path: Path) -> Path:
-    """A world that was made where case does not matter may spell a file's name in another."""
-    with suppress(OSError, ValueError):
-        if not path.exists():
-            return next(
-                (other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()), path
-            )
-    return path

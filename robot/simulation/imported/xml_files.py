@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -16,14 +17,12 @@ MAX_DEPTH, MAX_ELEMENTS = 100, 500_000
 # Their parsers allow "--" in a comment, and a declaration that does not come first.
 _IGNORED = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _PREFIX = re.compile(r"(</?\w+|\s\w+(?=:\w+=)):(?=\w)")  # they also allow prefixes that nothing declares
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding *= *["']([\w-]+)""")
+_STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def parse_xml(data: bytes, path: Path) -> Element:
-    try:
-        text = data.decode(detect_encoding(data))
-    except UnicodeDecodeError:  # older exporters write their machine's code page
-        text = data.decode("cp1252", errors="replace")
-    text = _IGNORED.sub(lambda ignored: "\n" * ignored[0].count("\n"), text)
+    text = _IGNORED.sub(lambda ignored: "\n" * ignored[0].count("\n"), _decoded(data))
     if "<!ENTITY" in text:
         raise BadInput(f"{path} defines XML entities, which Errand does not expand.")
     if text.count("<") > 2 * MAX_ELEMENTS:
@@ -37,6 +36,18 @@ def parse_xml(data: bytes, path: Path) -> Element:
             return _parse(_PREFIX.sub(r"\1_", text), path)
     except ElementTree.ParseError as error:
         raise BadInput(f"{path} is not valid XML: {error}.") from error
+
+
+def _decoded(data: bytes) -> str:
+    """Editors save as UTF-8 and leave the declaration, so it counts only for what is not UTF-8."""
+    encoding, declared = detect_encoding(data), _DECLARED.search(data[:200])
+    for attempt in (encoding, *([declared[1].decode()] if declared else [])):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(attempt)
+    if encoding != "utf-8-sig":
+        return data.decode(encoding, "replace")
+    # Older exporters write their machine's code page, and a stray byte must not spoil the other names.
+    return data.decode(encoding, "surrogateescape").translate(_STRAY)
 
 
 def _parse(text: str, path: Path) -> Element:
