@@ -1,6 +1,5 @@
 """Copying a memory out, putting a copy back, and deleting it."""
 
-import os
 import shutil
 import sqlite3
 import tempfile
@@ -83,6 +82,14 @@ def _checked_copy(source: Path, beside: Path) -> Iterator[Path]:
 
 
 def _opened_to_read(path: Path) -> sqlite3.Connection:
-    # A reader makes side files, which a read-only folder does not allow. No robot can be writing there.
-    frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
-    return sqlite3.connect(f"{path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}", uri=True)
+    db = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
+    try:
+        db.execute("PRAGMA user_version")
+    except sqlite3.DatabaseError:
+        db.close()
+        log = Path(f"{path}-wal")
+        if log.exists() and log.stat().st_size:
+            raise
+        # A full or read-only disk allows no side files, and without them no robot can be writing.
+        return sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)
+    return db

@@ -1,6 +1,5 @@
 """The SQLite file: opening it safely, its schema version, and transactions."""
 
-import os
 import re
 import sqlite3
 import threading
@@ -115,14 +114,13 @@ class Store:
 
     def _prepare(self) -> None:
         self._db.row_factory = sqlite3.Row
-        # SQLite would open it for reading, and refuse only once there was work to lose.
-        if self.path.exists() and not os.access(self.path, os.W_OK):
-            raise self._read_only()
         version = format_version(self._db, self.path)
         for setting in ("journal_mode=WAL", "synchronous=NORMAL", "secure_delete=ON"):
             self._db.execute(f"PRAGMA {setting}")
         if version < SCHEMA_VERSION:
             self._migrate_from(version)
+        # SQLite opens a read-only file without complaint, and would refuse only once there was work to lose.
+        self._db.executescript("BEGIN; DELETE FROM notes WHERE 0; ROLLBACK;")
         # Only now: a step that rebuilds a table would delete every row that refers to it.
         self._db.execute("PRAGMA foreign_keys=ON")
 
@@ -137,12 +135,6 @@ class Store:
         marks = f"PRAGMA application_id={APPLICATION_ID}; PRAGMA user_version={SCHEMA_VERSION};"
         self._db.executescript("\n".join(["BEGIN;", *scripts, marks, "COMMIT;"]))
 
-    def _read_only(self) -> BadInput:
-        return BadInput(
-            f"Cannot write to {self.path}: it or its folder is read-only, or it is not a file; "
-            "choose another folder with --memory."
-        )
-
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
@@ -153,10 +145,13 @@ class Store:
                 raise Damaged(self.path) from error
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 raise Unavailable(
-                    f"Cannot write to {self.path}: the disk is full or failing. What was saved before is kept."
+                    f"Cannot write to {self.path}: the disk is full or failing; what was saved is kept."
                 ) from error
             if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
-                raise self._read_only() from error
+                raise BadInput(
+                    f"Cannot write to {self.path}: it or its folder is read-only, or it is not a file; "
+                    "choose another folder with --memory."
+                ) from error
             if code == sqlite3.SQLITE_BUSY:
                 raise Unavailable(
                     f"Another program has locked {self.path}; close it and try again."

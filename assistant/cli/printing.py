@@ -7,6 +7,7 @@ from pathlib import Path
 
 from assistant.reply import Reply
 from memory.picture_files import save_picture
+from robot.errors import Unavailable
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -22,7 +23,11 @@ def print_progress(text: str) -> None:
 
 def print_reply(reply: Reply, memory_folder: Path, *, as_json: bool = False, streamed: str = "") -> None:
     """`streamed` is what has already been printed of the reply."""
-    paths = [str(save_picture(picture, memory_folder)) for picture in reply.pictures]
+    paths = []
+    try:
+        paths = [str(save_picture(picture, memory_folder)) for picture in reply.pictures]
+    except Unavailable as error:  # the answer is worth having without them
+        print_progress(str(error))
     if as_json:
         print(json.dumps({**reply.to_json(), "pictures": paths}), flush=True)
         return
