@@ -8,6 +8,8 @@ import itertools
 import json
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import closing
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,6 +20,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.stats import bootstrap
 
 from benchmarks.episodes import gap_to, house_options, open_errand, share, truth_of
+from benchmarks.workers import on_each_core
 from robot.cache import cache_folder
 from robot.geometry import Array
 from robot.mapping.floor_map import FREE, FloorMap
@@ -90,12 +93,15 @@ def run_episode(seed: int, robot: str, strategy: str, targets: Sequence[str]) ->
     ):
 
         def listen(text: str) -> None:
-            truth = truth_of(errand)
             if text.startswith("I found"):
+                truth = truth_of(errand)
                 stops.append(((truth["robot"]["x"], truth["robot"]["y"]), truth["path_length"]))
-            if truth["path_length"] > TRAVEL_BUDGET:
+
+        def keep_to_the_budget(*_: object) -> None:
+            if truth_of(errand)["path_length"] > TRAVEL_BUDGET:
                 errand.toolbox.stop()
 
+        errand.observer.listeners.append(keep_to_the_budget)
         with errand.toolbox.request(report=listen) as request:
             outcome = request.run(Find(targets=[f"the {target}" for target in targets]))
         truth, views = truth_of(errand), len(errand.memory.keyframes)
@@ -112,6 +118,27 @@ def run_episode(seed: int, robot: str, strategy: str, targets: Sequence[str]) ->
         "views": views,
         "cpu": round(time.process_time() - started),
     }
+
+
+@cache
+def _house(seed: int) -> tuple[Row, FloorMap]:
+    with closing(Simulator(f"house:{seed}")) as simulator:
+        return simulator.truth(), simulator.reachable_floor(swept=False)
+
+
+def run_case(
+    seed: int, robot: str, number: int, strategies: Sequence[str], done: dict[str, Row]
+) -> list[Row]:
+    """One triple by each strategy. They begin alike, so the detector's first results are shared."""
+    truth, floor = _house(seed)
+    targets = next(itertools.islice(triples(seed, truth), number, None))
+    case = f"house:{seed} {robot}: {', '.join(targets)}"
+    shortest = round(shortest_tour(floor, truth, targets), 2)
+    return [
+        done.get(key := f"{case} ({name})")
+        or {"episode": key, "shortest": shortest, **run_episode(seed, robot, name, targets)}
+        for name in strategies
+    ]
 
 
 def spl(row: Row) -> float:
@@ -147,27 +174,19 @@ def main() -> None:
     if not (options.resume and options.results.exists()):
         options.results.write_text("")
     done = {row["episode"]: row for row in map(json.loads, options.results.read_text().splitlines())}
+    cases = [
+        (seed, options.robot, number, options.strategies, done)
+        for seed in options.seeds
+        for number in range(options.triples)
+    ]
     rows: dict[str, list[Row]] = {name: [] for name in options.strategies}
-    for seed in options.seeds:
-        simulator = Simulator(f"house:{seed}")
-        truth, floor = simulator.truth(), simulator.reachable_floor(swept=False)
-        simulator.close()
-        for targets in itertools.islice(triples(seed, truth), options.triples):
-            case = f"house:{seed} {options.robot}: {', '.join(targets)}"
-            shortest = next((row["shortest"] for key, row in done.items() if key.startswith(case)), None)
-            for name in options.strategies:
-                key = f"{case} ({name})"
-                if key not in done:
-                    shortest = shortest or round(shortest_tour(floor, truth, targets), 2)
-                    done[key] = {
-                        "episode": key,
-                        "shortest": shortest,
-                        **run_episode(seed, options.robot, name, targets),
-                    }
-                    with options.results.open("a") as file:
-                        print(json.dumps(done[key]), file=file)
-                    print(json.dumps(done[key]), flush=True)
-                rows[name].append(done[key])
+    for results in on_each_core(run_case, cases):
+        for name, row in zip(options.strategies, results, strict=True):
+            if row["episode"] not in done:
+                with options.results.open("a") as file:
+                    print(json.dumps(row), file=file)
+                print(json.dumps(row), flush=True)
+            rows[name].append(row)
     summarise(rows)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,7 @@ from skills.driving_map import Goal
 from skills.seen_across import SeenAcross
 from skills.travel import travel
 
-NEAR = 0.87  # from the robot's centre to the outline of a thing that it has found
+NEAR = 0.9  # from the robot's centre to the outline of a thing that it has found
 AT_HAND = 0.97  # the same, as measured on arrival
 _RECOGNISED, _TWO_PLACES = 0.4, 0.4  # a score, and metres
 _ABOVE_THE_CAMERA = 0.95  # or nearly: nothing behind such a thing shows
@@ -53,6 +54,7 @@ class Arrival:
     def __init__(self, context: Context) -> None:
         self._memory, self._body = context.memory, context.require_body()
         self.rooms = RoomsSoFar(self._body)
+        self._hidden_from: dict[int, list[Array]] = defaultdict(list)
         self._seen_across = SeenAcross(context.memory.keyframes)
 
     def gap_to(self, known: KnownObject) -> float:
@@ -72,20 +74,22 @@ class Arrival:
         blockers = self._seen_across.without_low_furniture(floor)
         if known.top > _ABOVE_THE_CAMERA:  # its own face, on the side from which it was seen
             towards = (seen_from - outline.mean(axis=0)) / max(distance_to(outline, seen_from), _FACE)
-            blockers = without(blockers, hull_of(np.vstack([outline, outline + _FACE * towards])), margin=1)
+            blockers = without(blockers, hull_of(np.vstack([outline, outline + _FACE * towards])))
         points, costs, prices, in_sight = spots_by(costmap, costs, outline, blockers, room, gap)
         front = in_front_of(floor, outline.mean(axis=0), outline, seen_from)
         its_side = in_sight | in_line_of_sight(floor, points, front)
-        if not (fresh := its_side & away_from(avoid, points)).any():
+        for spot in self._hidden_from[known.id]:  # a wall, most likely, so all on this side of it is as bad
+            its_side &= ~in_line_of_sight(floor, points, spot)
+        if not (fresh := its_side & away_from(avoid, points, _TWO_PLACES + 0.1)).any():
             raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
         best = fresh & (prices <= prices[np.where(fresh, costs + prices, np.inf).argmin()])
         return points[best], costs[best]
 
-    def goal(self, known: KnownObject, gap: float, towards: Array | None, avoid: Array) -> Goal:
+    def _goal(self, known: KnownObject, gap: float, towards: Array | None) -> Goal:
         """Of those points, the one nearest `towards`, or else the quickest to get to."""
 
         def goal(costmap: Costmap, costs: Array) -> Array:
-            points, costs = self.spots(known, costmap, costs, gap, avoid)
+            points, costs = self.spots(known, costmap, costs, gap)
             order = costs if towards is None else np.linalg.norm(points - towards, axis=1) + 0.1 * costs
             return np.asarray(points[order.argmin()])
 
@@ -93,8 +97,8 @@ class Arrival:
 
     def lookout(self, known: KnownObject, gap: float, stand_at: Array, tried: list[Array]) -> Goal:
         """A point to confirm a thing from, on the way to `stand_at`."""
-        sure = known.believed and self.is_corroborated(known)
-        avoid = None if sure else np.array([spot for spot in (known.seen_from, *tried) if spot is not None])
+        spots = [spot for spot in (known.seen_from, *tried) if spot is not None]
+        avoid = None if self.is_sure_of(known) else np.array(spots)
 
         def goal(costmap: Costmap, costs: Array) -> Array:
             points, costs = self.spots(known, costmap, costs, gap, avoid)
@@ -103,8 +107,10 @@ class Arrival:
 
         return goal
 
-    def is_corroborated(self, known: KnownObject) -> bool:
-        """Whether it was recognised from two places. From one, a detector repeats its own mistake."""
+    def is_sure_of(self, known: KnownObject) -> bool:
+        """Believed, and recognised from two places. From one, a detector repeats its own mistake."""
+        if not known.believed:
+            return False
         if (track := self._track(known)) is None or track.vouched or known.name:
             return True
         hits = [look.camera[:2] for look in track.looks if look.scores.get(track.label, 0.0) > _RECOGNISED]
@@ -112,17 +118,14 @@ class Arrival:
 
     def come_up_to(self, known: KnownObject, towards: Array | None = None) -> None:
         """Drive nearer, or round what hides it, until the camera has it at hand or nothing is left to try."""
-        hidden_from: list[Array] = []
         for attempt in range(_TRIES):
-            goal = self.goal(
-                known, NEAR - _NEARER * attempt, None if attempt else towards, np.array(hidden_from)
-            )
+            goal = self._goal(known, NEAR - _NEARER * attempt, None if attempt else towards)
             try:
                 travel(self._body, goal, worth_study=lambda view: False)
             except Unreachable:
                 return
             if not len(shown := self._in_view(known)):
-                hidden_from.append(self._body.pose.xy)
+                self._hidden_from[known.id].append(self._body.pose.xy)
             elif self._is_by(known, shown):
                 return
 

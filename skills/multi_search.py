@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,9 +9,11 @@ import numpy as np
 
 from memory.known import KnownObject
 from robot.geometry import Array
+from robot.planning.approach import away_from
 from robot.planning.astar import travel_costs
 from robot.planning.failures import Unreachable
 from robot.planning.viewpoints import Lead, Viewpoint
+from robot.sensors import View
 from skills import wording
 from skills.arrival import NEAR, Arrival
 from skills.bearings import find_bearings
@@ -33,7 +34,6 @@ _NEAR_LOOKS, _LOOKS_TO_SURVIVE = 2, 3
 _COMFORT = 0.15  # a search rounds many corners, and a laser watches the robot's sides as it does
 _RENAMED = ""  # only once, or a label that flickers would be looked at for ever
 _LEADS_A_TARGET = 3
-_AREA_WORTH_SAYING = 10.0
 _WORTH_A_STOP = 1.5  # square metres; a look through a door on the way may save a drive
 
 
@@ -50,7 +50,6 @@ class MultiSearch(Search):
         if self._body.spec.has_laser:
             self._body.comfort = _COMFORT
         self._last_said = ""
-        self._area_said = -math.inf
         self._arrival = Arrival(context)
         self._stand_at: Array | None = None  # by the last find, with the next stop in mind
         self._squared_up: set[int] = set()
@@ -66,6 +65,8 @@ class MultiSearch(Search):
             (chosen, CLOSE, None),
             ("coverage", CLOSE, None),
         ):
+            if self.wanted and views is None:
+                self._announce_another_pass()
             while self.wanted and (found := self._next_find(name, care, views)):
                 self.wanted.remove(found[0])
                 yield found
@@ -118,9 +119,7 @@ class MultiSearch(Search):
             if choice.lead is None:
                 survey.visit(choice, self._watch_for_news(survey))
                 self._out_of_reach.clear()  # the map has grown
-                if abs((area := survey.seen_area()) - self._area_said) > _AREA_WORTH_SAYING:
-                    self._say(f"Still looking; I have seen {area:.0f} m² so far.")
-                    self._area_said = area
+                self._report_progress(survey)
             elif found := self._follow(candidates[choice.lead], choice.point, survey):
                 return candidates[choice.lead].phrase, found
 
@@ -169,16 +168,24 @@ class MultiSearch(Search):
         """The first looks are from the nearest places that will do, and later ones from the best new side."""
         phrase, known, body = candidate.phrase, candidate.known, self._body
         looked_from = self._looked_from[known.id]
-        if len(looked_from) >= _NEAR_LOOKS and not (known.believed and self._arrival.is_corroborated(known)):
+        if len(looked_from) >= _NEAR_LOOKS and not self._arrival.is_sure_of(known):
             self._stand_at = None
             return self._check(phrase, known)
         verb = "Going to" if known.believed else "Taking a closer look at what may be"
         self._say(f"{verb} {wording.the(known)}.")
         goal = self._arrival.lookout(known, max(viewing_gap(known), _LOOKING_DISTANCE), stand_at, looked_from)
+        doubtful = not self._arrival.is_sure_of(known)
+
+        def worth_study(view: View) -> bool:
+            """A picture on the way may settle a doubt, and spare the rest of the drive."""
+            camera = body.camera_pose(view)
+            ahead = abs(camera.bearing_to(known.position)) < body.field_of_view / 3
+            moved_on = bool(away_from(np.reshape(body.looks, (-1, 3))[:, :2], camera.xy[None])[0])
+            near = camera.distance_to(known.position) < _CLEAR_FROM
+            return survey.is_worth_study(view) or (doubtful and ahead and moved_on and near)
+
         try:
-            if not travel(
-                body, goal, worth_study=survey.is_worth_study, call_off=self._watch_for_news(survey, known)
-            ):
+            if not travel(body, goal, worth_study=worth_study, call_off=self._watch_for_news(survey, known)):
                 return None
         except Unreachable:
             self._out_of_reach.add(known.id)
@@ -200,7 +207,7 @@ class MultiSearch(Search):
         if found is None or self._may_be_a_part(found):
             return None
         survived = len(self._looked_from[known.id]) >= _LOOKS_TO_SURVIVE
-        return found if survived or self._arrival.is_corroborated(found) else None
+        return found if survived or self._arrival.is_sure_of(found) else None
 
     def _say(self, text: str) -> None:
         """It plans again every metre or so, and need not say the same each time."""

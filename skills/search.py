@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -18,6 +19,8 @@ from skills.visits import take_a_look
 MAX_SECONDS = 1200.0  # on the robot's clock, for each thing
 _LOOKS = 4  # at one candidate, each from a new side
 _DOUBTFUL_LOOKS = 24  # at all the glimpses of one thing
+_AREA_WORTH_SAYING = 10.0
+_ANOTHER_PASS = ("I am looking again where I have been before.", "I am making one last, closer round.")
 
 
 class Search:
@@ -29,6 +32,7 @@ class Search:
         self._looked_from: dict[int, list[Array]] = defaultdict(list)
         self._out_of_reach: set[int] = set()
         self._doubtful_looks = _DOUBTFUL_LOOKS * len(phrases)
+        self._passes, self._area_said = 0, -math.inf
         self._deadline = self._body.clock + MAX_SECONDS * len(phrases)
 
     def finds(self) -> Iterator[tuple[str, KnownObject]]:
@@ -40,7 +44,7 @@ class Search:
                 self._check_the_time()
                 yield from self._follow_leads()
                 if self.wanted:
-                    self._body.task.report(f"Still looking; I have seen {survey.seen_area():.0f} m² so far.")
+                    self._report_progress(survey)
 
     def why_not(self, phrase: str) -> str:
         recall = self._recall(phrase)
@@ -60,11 +64,24 @@ class Search:
             self._body, QUICK, earlier_views=self._context.memory.keyframes.viewpoints(), region=region
         )
         for care in (QUICK, CLOSE):
+            if not self.wanted:
+                return
+            self._announce_another_pass()
             yield Survey(self._body, care, region=self._named_room())
 
     def _announce(self) -> None:
         names = wording.joined(wording.a_wanted(self._recall(phrase)) for phrase in self.wanted)
         self._body.task.report(f"Searching for {names}.")
+
+    def _announce_another_pass(self) -> None:
+        self._passes += 1
+        self._area_said = -math.inf
+        self._body.task.report(_ANOTHER_PASS[self._passes - 1])
+
+    def _report_progress(self, survey: Survey) -> None:
+        if (area := survey.seen_area()) > self._area_said + _AREA_WORTH_SAYING:
+            self._body.task.report(f"Still looking; I have seen {area:.0f} m² so far.")
+            self._area_said = area
 
     def _named_room(self) -> Array | None:
         """The outline of the known room that all the phrases name, if there is one."""

@@ -86,9 +86,9 @@ def point_in_line(
     return point
 
 
-def away_from(avoid: Array | None, points: Array) -> Array:
+def away_from(avoid: Array | None, points: Array, by: float = 0.7) -> Array:
     spots = np.reshape(() if avoid is None else avoid, (-1, 2))
-    return np.asarray(np.linalg.norm(points[:, None] - spots, axis=-1).min(axis=1, initial=np.inf) > 0.7)
+    return np.asarray(np.linalg.norm(points[:, None] - spots, axis=-1).min(axis=1, initial=np.inf) > by)
 
 
 def without(floor: FloorMap, outline: Array, margin: int = 0) -> FloorMap:
