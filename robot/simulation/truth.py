@@ -85,6 +85,7 @@ def true_floor(
         if triangles[..., 2].min() < HEIGHT and triangles[..., 2].max() > STEP_HEIGHT:
             for corners in ((triangles[..., :2] - origin) * fine / RESOLUTION).reshape(-1, 6).tolist():
                 pen.polygon(corners, fill=1)
+                pen.line(corners + corners[:2], fill=1)  # a thin polygon is filled only in dashes
     blocked = np.asarray(picture)
     clearance = (
         ndimage.distance_transform_edt(~blocked)[fine // 2 :: fine, fine // 2 :: fine] * RESOLUTION / fine

@@ -208,7 +208,9 @@ def test_a_world_with_a_way_out_is_fenced(tmp_path, door, fenced):
 
 @pytest.mark.parametrize("turn", [4, 75, 78, 86])
 def test_it_starts_at_the_origin_between_slanting_walls(tmp_path, turn):
-    world = load_world(Path(two_rooms_file(tmp_path, ((0.0, 0.5),), turn)))
+    path = two_rooms_file(tmp_path, ((0.0, 0.5),), turn)
+    world, floor = load_world(Path(path)), Simulator(path).reachable_floor()
+    assert (floor.cells == FREE).sum() * floor.resolution**2 == pytest.approx(20.5, rel=0.05)
     assert (world.start[:2], [body.name for body in world.bodies]) == ([0, 0], ["walls", "ground"])
 
 
