@@ -21,6 +21,7 @@ import numpy as np
 
 from benchmarks.datasets import dataset
 from benchmarks.episodes import open_errand, truth_of
+from benchmarks.workers import on_each_core
 from memory.observer import Observer
 from robot.cache import cache_folder
 from robot.mapping.feature_map import FeatureMap
@@ -98,9 +99,11 @@ def main() -> None:
     done = {row["strategy"]: row for row in map(json.loads, options.results.read_text().splitlines())}
     print("| Strategy | Coverage | Entropy | True floor | Distance | Time | Ended | Collisions |")
     print("| --- " * 8 + "|")
-    for name in options.strategies:
+    names = list(dict.fromkeys(options.strategies))
+    fresh = on_each_core(explore, [(world, name, options.minutes) for name in names if name not in done])
+    for name in names:
         if (row := done.get(name)) is None:
-            row = explore(world, name, options.minutes)
+            row = next(fresh)
             with options.results.open("a") as file:
                 print(json.dumps(row), file=file)
         minutes, seconds = divmod(round(row["seconds"]), 60)
