@@ -8,16 +8,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from importlib.resources import files
 
-_SENTENCES = 8000
+_SENTENCES = 12000
 _EDGE = "|"
 # Stands in the phrasing file for any word that is not in it; each such word gets this share of its chance.
 _OTHER, _OTHER_SHARE = "other_word", 0.003
 # No word is less likely than this, so its cost is bounded and clear speech still wins.
 _UNEXPECTED = 1e-5
+# After an unknown word the model knows little, so a run of them costs less than each would alone.
+_UNEXPECTED_AGAIN = 3e-4
 # Nor more likely than this: the model tells the plausible from the absurd, and has no favourite command.
 _PLAUSIBLE = 0.01
 # A word that is this likely neither gains nor loses, so that the model neither adds words nor drops them.
 _NEUTRAL = 0.003
+# The first word is the most often misheard, as nothing leads up to it, and the easiest to foresee.
+_OPENING_WEIGHT = 1.5
 _INNERMOST = re.compile(r"([(\[])([^()\[\]]*)[)\]]")
 
 
@@ -52,7 +56,9 @@ class Phrasing:
                 trust = min(counts[""] / (counts[""] + len(self._followers[context])), 0.8) if context else 1
                 count = counts[beginning] + _OTHER_SHARE * counts[_OTHER]
                 chance = trust * count / counts[""] + (1 - trust) * chance
-        return math.log(min(chance + _UNEXPECTED, _PLAUSIBLE) / _NEUTRAL)
+        least = _UNEXPECTED_AGAIN if history[-1] == _OTHER else _UNEXPECTED
+        odds = math.log(min(chance + least, _PLAUSIBLE) / _NEUTRAL)
+        return odds if before or odds > 0 else odds * _OPENING_WEIGHT
 
     def score_end(self, before: tuple[str, ...]) -> float:
         return self.score(before, _EDGE + " ")

@@ -77,8 +77,8 @@ def schedules(match: Match[str]) -> Reading:
     r"take (?:an? (?:\w+ )?(?:shower|bath|note|message|seat)|off\b|care\b|over\b|apart\b"
     r"|out the (?:trash|garbage|rubbish|bins?)$).*",
     r"take (?:the (?:trash|garbage|rubbish|bins?|dog) out|.+ (?:apart|for a walk))",
-    r"take (?:my|your|his|her) .+ off|(?:take|lift|get|pull) (?:off )?(?:the|its) (?:lid|cap|cork)(?: off.*)?",
-    r"take the plug out",
+    r"(?:take|lift|get|pull) (?:off )?(?:the|its) (?:lid|cap|cork)(?: off.*)?",
+    r"take (?:the plug out|(?:my|your|his|her) .+ off)",
     r"(?:get|answer) the door|get (?:lost|up|dressed|ready|out)|give (?:me|us) a hand|go to sleep|go away",
     r"(?:set|lay|clear) (?:up )?(?:the (?:dinner |dining |kitchen )?table"
     r"|(?:an?|the|my) (?:alarm|timer|reminder|thermostat|temperature|oven)\b.*)",

@@ -31,3 +31,8 @@ def test_the_plausible_beats_what_sounds_like_it(score, meant, misheard):
 
 def test_no_room_is_a_favourite(score):
     assert score("go to the kitchen") == pytest.approx(score("go to the bathroom"), abs=1.5)
+
+
+def test_what_the_robot_cannot_do_is_as_plausible_as_what_it_can(score):
+    assert score("fold the towel") > score("hold the towel")
+    assert score("fill the bottle") == pytest.approx(score("find the bottle"), abs=3)

@@ -44,6 +44,11 @@ def test_real_voices_say_stop_from_several_threads(transcriber, datasets):
         assert [words_of(text) for text in pool.map(transcriber.transcribe_file, clips)] == [["stop"]] * 4
 
 
+def test_an_unusual_opening_is_not_left_out(transcriber):
+    heard = transcriber.transcribe(said("My cousin arrives on Thursday, can you find it?"))
+    assert words_of(heard)[:5] == ["my", "cousin", "arrives", "on", "thursday"]
+
+
 def test_words_outside_the_phrasing_are_still_heard(transcriber):
     text = "What is the population of Australia?"
     assert words_of(transcriber.transcribe(said(text))) == words_of(text)
