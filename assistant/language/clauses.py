@@ -121,6 +121,8 @@ def opens_a_clause(text: str) -> bool:
 
 def _continues(previous: Clause, link: str, body: str) -> bool:
     """Whether this is more of the last clause's list or phrase."""
+    if link == "and" and re.fullmatch(r"how many \w+(?: \w+)?(?: and \w+)*", previous.text):
+        return not opens_a_clause(body.partition(" are ")[0])  # "... and bowls are there"
     if link not in ("and", "comma", "then", "end") or opens_a_clause(body) or opens_a_phrase(body):
         return False
     if (previous.negated and link != "and") or not previous.text:

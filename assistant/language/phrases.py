@@ -51,6 +51,7 @@ _REASON = re.compile(
     r"| (?:anywhere|somewhere)\b"
     r"| (?:in|around) the (?:house|home|apartment|flat)$"
 )
+_ONLY_DESCRIBE = words.ADJECTIVES - {"orange", "light"}
 _FOR_A_USE = re.compile(r"(?:something|somewhere|a place) to \w+(?: (?:on|in|with|from))?")
 _BY_THE_ROBOT = re.compile(
     r" (?:in front of|ahead of|next to|near|beside|behind|(?:closest|nearest) to) you$"
@@ -123,6 +124,12 @@ def split_list(text: str) -> list[str]:
         ):
             parts[-1] += f" and {other}"
         else:
+            if (
+                len(last) == 2
+                and last[1] in _ONLY_DESCRIBE
+                and not _ONLY_DESCRIBE.isdisjoint(other.split()[1:2])
+            ):
+                parts[-1] += f" {head(other)}"  # "the red and the blue cups"
             parts.append(other)
     return parts
 

@@ -25,7 +25,28 @@ _REORDERINGS = [
         r"\1 \3 \2",
     ),
     (rf"\blet ({_NAMED}) go{_CLAUSE_ENDS}", r"let go of \1"),
+    (
+        rf"\b(it|them) ((?:in|into|to) {_NAMED}) (on (?!the (?:left|right)){_NAMED}){_CLAUSE_ENDS}",
+        r"\1 \3 \2",
+    ),
+    (r"\b((?:bring|carry|take) [^,.]+?) to (?:me|us) in (?=the|my)", r"\1 to "),
+    # "Leave the kitchen and go to the hall" is one trip.
+    (
+        r"\b(?:leave|exit|cross|(?:go|get|come) out of) the (?:\w+ )?(?:\w*room|kitchen|hall|office|corridor)"
+        r"(?: ,| and| then)+ (?=(?:go|move|come|drive|head) (?:to|into) )",
+        "",
+    ),
+    (
+        r"\b(go|move|drive|walk) (?=where )|\b(go|move|drive|walk) (?:left|right) (?:to|into) (?=the)",
+        r"\1\2 to ",
+    ),
+    (rf"\bthe room where ({_NAMED}) (?:is|are)\b", r"the room with \1"),
     # "The cup, bring it to me"
+    (
+        rf"^(?:(?:do|can) )?you see ((?:the|my|that|this)(?: {_NAMING}){{1,3}})(?: [,.])?"
+        r" (bring|take|put|fetch|get|carry) (?:it|them)\b",
+        r"\2 \1",
+    ),
     (rf"^({_NAMED}) , ((?:can you |could you )?(?:bring|take|put|find|fetch|get)) (?:it|them)\b", r"\2 \1"),
     (r"\b(bring|fetch|carry)(?: over| back)? here (?=(?:the|my|an?|some) )", r"\1 me "),
     (rf"(?<=\w)((?: over| back)? here) (from {_NAMED}){_CLAUSE_ENDS}", r" \2\1"),

@@ -116,7 +116,9 @@ def describe(match: Match[str]) -> Reading:
     r"show (?:me|us)(?: a (?:picture|photo) of)? (?P<things>(?!the way)(?:the|my|an?|our) .+)",
 )
 def where_is(match: Match[str]) -> Reading:
-    if re.match(r"(?:the )?(?:most|fewest|least|more|fewer) ", match["things"]):
+    if re.match(
+        r"(?:the )?(?:(?:most|fewest|least|more|fewer) |(?:bigg|small|larg)e(?:st|r)$)", match["things"]
+    ):
         return None
     things = noun_phrases(match["things"])
     if things and any(head(thing) in words.INTANGIBLES | words.OUT_OF_REACH for thing in things):

@@ -21,12 +21,13 @@ from assistant.language.phrases import (
 # "To" marks a destination, but not in "next to" or "to the left of".
 TO = re.compile(
     r"(?<!next)(?<!close)(?<!closest)(?<!nearest)(?<!near)(?<!closer)(?<!adjacent)"
-    r" (?:(?:over|back|up|down|out|across|on|in) )?(?:to(?! the (?:left|right)\b)|into|onto|towards?) "
+    r" (?:(?:over|back|up|down|out|across|on|in) )?"
+    r"(?:to(?! the (?:left|right)(?: hand)?(?: side)?(?: of\b|$))|into|onto|towards?) "
     r"(?=(\S+))"
 )
 FROM = re.compile(
     r"(?<!across)(?<!away)(?<!second)(?<!third) (?:away from|out from|from|off of|off|out of) "
-    r"(?:(?:on top of|inside|in|on) )?"
+    r"(?!the (?:left|right)$)(?:(?:on top of|inside|in|on) )?"
 )
 AT = re.compile(
     rf" (?:(?:down|back|away|up|over|out) )?"
@@ -57,7 +58,7 @@ class Load:
 
 def read_load(text: str, locative: Locative) -> Load | None:
     text = re.sub(
-        r"^(?:back|over|down|up|out|away|off) (?=\S)| across the room(?= to)| from t?here\b", "", text
+        r"^(?:back|over|along|down|up|out|away|off) (?=\S)| across the room(?= to)| from t?here\b", "", text
     )
     if inverted := re.fullmatch(rf"((?:to|{ON}) (?:the|my) \w+(?: \w+)?) ((?:the|an?|my|some) .+)", text):
         text = f"{inverted[2]} {inverted[1]}"
