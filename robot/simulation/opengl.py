@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from robot.errors import Unavailable
@@ -24,7 +25,7 @@ def open_context(width: int, height: int) -> Any:
         loaded = set(sys.modules)
         try:
             with warnings.catch_warnings(action="error" if backend == "glfw" else "default"):
-                context = importlib.import_module(f"mujoco.{backend}").GLContext(width, height)
+                context = _imported(f"mujoco.{backend}").GLContext(width, height)
                 context.make_current()
             return context
         except Exception as error:  # each backend fails in its own way
@@ -36,3 +37,9 @@ def open_context(width: int, height: int) -> Any:
             if platform is None:
                 os.environ.pop("PYOPENGL_PLATFORM", None)
     raise Unavailable(f"The simulator found no OpenGL to draw with ({', '.join(failures)}); {REMEDY}")
+
+
+def _imported(module: str) -> Any:
+    """PyOpenGL keeps an error from its import for ever, and so the importer's stack and all that it holds."""
+    with ThreadPoolExecutor(1) as apart:
+        return apart.submit(importlib.import_module, module).result()

@@ -87,8 +87,14 @@ def test_a_script_that_has_imported_its_own_robot_is_told_to_rename_it(crowded):
 
 
 @pytest.mark.slow
-def test_the_example_finds_the_refrigerator(crowded):
-    done = script(crowded, (EXAMPLES / "first_errand.py").read_text())
+def test_the_example_finds_the_refrigerator_and_leaves_no_model_behind(crowded):
+    # Only the first Errand of a process can be caught in what a library keeps from its import.
+    count = "print('models:', sum(type(each).__name__ == 'Network' for each in gc.get_objects()))"
+    example = (
+        (EXAMPLES / "first_errand.py").read_text().replace("sys.exit(", f"import gc; {count}; sys.exit(")
+    )
+    done = script(crowded, example)
+    assert done.stdout.endswith("models: 0\n")
     assert done.returncode == 0, done.stderr
     assert "\nrefrigerator at (" in done.stdout
 
