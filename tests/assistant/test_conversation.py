@@ -227,7 +227,7 @@ def test_talk_does_not_disturb_a_task(assistant, robot, driving):
 
 
 def test_what_is_forgotten_leaves_the_conversation(assistant, robot, memory):
-    robot.outcomes["forget anna"] = lambda task: (
+    robot.outcomes["forget Anna"] = lambda task: (
         memory.conversation.forget(["Anna"]) or Outcome("Anna is gone.")
     )
     for text in ("where is the cup", "find Anna", "forget Anna"):
