@@ -97,6 +97,18 @@ def may_be_a_part(known: KnownObject, others: Sequence[KnownObject]) -> bool:
     )
 
 
+def may_be_misnamed(wanted: Recall, others: Sequence[KnownObject]) -> list[KnownObject]:
+    """The glimpses that a small thing may have been taken for, as a cup is for a bottle."""
+    small = usual_places.SMALL.intersection(wanted.labels)
+    return [
+        other
+        for other in others
+        if not other.believed
+        and other.label not in wanted.labels
+        and any(look_alike(label, other.label) for label in small)
+    ]
+
+
 def _area(known: KnownObject) -> float:
     return float(cv2.contourArea(known.footprint.astype(np.float32)))
 

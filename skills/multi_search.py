@@ -17,7 +17,7 @@ from robot.sensors import View
 from skills import wording
 from skills.arrival import NEAR, Arrival
 from skills.bearings import find_bearings
-from skills.clues import MemoryClues, may_be_a_part
+from skills.clues import MemoryClues, may_be_a_part, may_be_misnamed
 from skills.context import Context
 from skills.driving_map import costmap_for
 from skills.search import Search
@@ -30,6 +30,7 @@ _LOOKING_DISTANCE = 1.5
 _ANOTHER_SIDE = 0.7
 _MOST_CHANCE, _UNSETTLED = 0.8, 0.7  # of a glimpse, and what is left after a look that settles nothing
 _CLEAR_FROM = 4.5  # metres within which a glimpse gets a second picture at once
+_MISNAMED = 0.3  # the chance that a glimpse of a look-alike is the thing itself
 _NEAR_LOOKS, _LOOKS_TO_SURVIVE = 2, 3
 _COMFORT = 0.15  # a search rounds many corners, and a laser watches the robot's sides as it does
 _RENAMED = ""  # only once, or a label that flickers would be looked at for ever
@@ -107,7 +108,7 @@ class MultiSearch(Search):
             self._study_the_pictures()
             self._square_up_to_glimpses()
             self._start_afresh_on_the_renamed()
-            candidates = self._reachable_candidates()
+            candidates = self._reachable_candidates(long_shots=strategy.weighs_leads)
             clues.located = {one.lead.target for one in candidates if one.known.believed}
             if candidates and not strategy.weighs_leads:
                 nearest = int(np.argmin([one.cost for one in candidates]))
@@ -143,20 +144,30 @@ class MultiSearch(Search):
                 self._labels[known.id] = _RENAMED
                 self._looked_from[known.id].clear()
 
-    def _reachable_candidates(self) -> list[_Candidate]:
+    def _reachable_candidates(self, *, long_shots: bool) -> list[_Candidate]:
         costmap = costmap_for(self._body)
         travel_to, reachable = travel_costs(costmap, self._body.pose.xy), []
         for target, phrase in enumerate(self.wanted):
             candidates = self._candidates(phrase)
-            for known in ([known for known in candidates if known.believed] or candidates)[:_LEADS_A_TARGET]:
+            misnamed = self._misnamed(phrase) if long_shots and not candidates else []
+            for known in ([one for one in candidates if one.believed] or candidates or misnamed)[
+                :_LEADS_A_TARGET
+            ]:
                 try:
                     points, costs = self._arrival.spots(known, costmap, travel_to, NEAR)
                 except Unreachable:
                     self._out_of_reach.add(known.id)
                     continue
-                lead = Lead(target, points[costs.argmin()], self._chance(known), points)
+                lead = Lead(
+                    target, points[costs.argmin()], _MISNAMED if misnamed else self._chance(known), points
+                )
                 reachable.append(_Candidate(phrase, known, lead, float(costs.min())))
         return reachable
+
+    def _misnamed(self, phrase: str) -> list[KnownObject]:
+        alike = may_be_misnamed(self._recall(phrase), self._context.memory.objects.all(believed=False))
+        fresh = [one for one in alike if self._is_untried(one) and not self._looked_from[one.id]]
+        return sorted(fresh, key=lambda one: self._body.pose.distance_to(one.position))
 
     def _chance(self, known: KnownObject) -> float:
         if known.believed:
@@ -173,7 +184,9 @@ class MultiSearch(Search):
             return self._check(phrase, known)
         verb = "Going to" if known.believed else "Taking a closer look at what may be"
         self._say(f"{verb} {wording.the(known)}.")
-        goal = self._arrival.lookout(known, max(viewing_gap(known), _LOOKING_DISTANCE), stand_at, looked_from)
+        goal = self._arrival.lookout(
+            known, max(viewing_gap(known), _LOOKING_DISTANCE * known.believed), stand_at, looked_from
+        )
         doubtful = not self._arrival.is_sure_of(known)
 
         def worth_study(view: View) -> bool:

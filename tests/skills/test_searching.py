@@ -9,7 +9,7 @@ from assistant.language.interpreter import Interpreter
 from assistant.settings import Settings, load_settings
 from assistant.wiring import Errand
 from benchmarks.episodes import gap_to
-from memory.known import KnownObject
+from memory.known import KnownObject, Recall
 from robot.errors import BadInput, TaskFailed
 from robot.geometry import BODY_FROM_OPTICAL
 from robot.perception.detr import COCO_LABELS
@@ -17,7 +17,7 @@ from robot.perception.open_vocabulary.clip import Clip
 from robot.perception.visibility import DepthView
 from robot.sensors import Intrinsics
 from skills import search
-from skills.clues import MemoryClues, may_be_a_part
+from skills.clues import MemoryClues, may_be_a_part, may_be_misnamed
 from skills.context import Context, Task
 from skills.seen_across import horizon
 from skills.strategies import EXPLORING, SEARCHING, exploring_name
@@ -76,6 +76,15 @@ def test_a_chair_within_a_bed_is_not_claimed(label, x, whole, expected):
         return KnownObject(1, label, np.array([x, 0, 0.4]), corners, 0, 0.8, 0)
 
     assert may_be_a_part(thing(label, x, 0.25), [thing(whole, 0, 1.0)]) == expected
+
+
+def test_a_doubtful_bottle_may_be_the_cup():
+    glimpse, sure, other = (
+        KnownObject(1, label, np.zeros(3), np.zeros((4, 2)), 0, 1, 0, believed)
+        for label, believed in (("bottle", False), ("bottle", True), ("remote", False))
+    )
+    (lead,) = may_be_misnamed(Recall("cup", True, labels=("cup",)), [sure, glimpse, other])
+    assert lead is glimpse
 
 
 def test_the_horizon_is_the_wall_behind_low_furniture():
