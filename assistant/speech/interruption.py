@@ -5,7 +5,7 @@ from assistant.speech.hearing import Utterance
 from assistant.speech.phrasing import words_of
 from assistant.speech.whisper import Whisper
 
-# Other words, and what is left of an echo, score a tenth of this or less.
+# A garbled "stop" mostly scores above this, and other words far below.
 _CHANCE_OF_STOP = 0.03
 
 
