@@ -121,7 +121,7 @@ def _fields(function: Callable[..., object]) -> dict[str, Any]:
 
 def _check_phrase(phrase: str, intent: type[Intent]) -> None:
     slots = SLOT.findall(phrase)
-    if not re.fullmatch(r"[^\W\d_][^{}]*", SLOT.sub("0", phrase)) or len(phrase) > 200:
+    if not re.fullmatch(r"[^\W\d_][^{}\ufffd\ud800-\udfff]*", SLOT.sub("0", phrase)) or len(phrase) > 200:
         raise BadInput(
             f"its phrase {phrase[:200]!r} must begin with a word, and have braces only as {{name}}"
         )

@@ -46,7 +46,8 @@ def _phrases() -> list[_Phrase]:
     """The one with the most words of its own comes first."""
     given = [(intent, phrase) for intent in plug_ins().skills for phrase in intent.phrases]
     given.sort(key=lambda pair: -len(SLOT.sub("", pair[1]).split()))
-    return [_compiled(intent, phrase) for intent, phrase in given]
+    # Without its courtesy, "please {task}" would fit every sentence.
+    return [_compiled(intent, phrase) for intent, phrase in given if _plain(clean(SLOT.sub("", phrase)).text)]
 
 
 def _compiled(intent: type[PlugInIntent], phrase: str) -> _Phrase:
@@ -55,8 +56,14 @@ def _compiled(intent: type[PlugInIntent], phrase: str) -> _Phrase:
     text = clean(SLOT.sub(r"slot_\1_", phrase)).text
     pattern = re.escape(_plain(text))
     for name in sorted(schemas, key=len, reverse=True):
-        pattern = pattern.replace(f"slot_{name}_", f"(?P<{name}>{_TEXT})")
+        pattern = pattern.replace(f"slot_{name}_", f"(?P<{name}>{_shape(schemas[name])})")
     return _Phrase(intent.tool, re.compile(pattern), schemas, len(split_clauses(text)) > 1)
+
+
+def _shape(schema: dict[str, Any]) -> str:
+    if schema["type"] in ("integer", "number"):
+        return rf"{NUMBER}|[a-z]+(?:[ -][a-z]+)?"
+    return "|".join(re.escape(choice.lower()) for choice in schema.get("enum", ())) or _TEXT
 
 
 def _plain(text: str) -> str:

@@ -99,6 +99,23 @@ def test_phrases_are_read_like_any_other_request(site, text, expected):
 
 
 @pytest.mark.parametrize(
+    ("text", "args"),
+    [
+        ("Switch the desk lamp ON", [{"state": "on", "object": "desk lamp"}]),
+        ('switch the "Salt and Pepper" off', [{"state": "off", "object": "Salt and Pepper"}]),
+        ("dim the lamp to 0.5", [{"state": "on", "object": "lamp", "level": 0.5}]),
+        ("switch the lamp over", []),
+        ("please juggle", []),
+    ],
+)
+def test_slots_take_their_parameters_types(site, text, args):
+    head = "def it(robot, object: str, state: Literal['on', 'off'] = 'on', level: float | None = None):"
+    phrases = '"switch the {object} {state}", "dim the {object} to {level}", "please {object}"'
+    site.add("lamp", f"from typing import Literal\n{skill_with('pass', head, phrases)}")
+    assert [intent.to_json()["args"] for intent in Interpreter().interpret(text).intents] == args
+
+
+@pytest.mark.parametrize(
     "body",
     [
         "robot.run('explore'); robot.run('go_home')",
