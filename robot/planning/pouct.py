@@ -24,6 +24,7 @@ class SearchProblem:
     bonus: Array  # (n,): the reward for a move to each point, in metres of travel
     target_reward: float = 0.0
     discount: float = 1.0
+    impatience: float = 0.0  # what each target still missing adds to the cost of a metre
 
 
 def best_move(problem: SearchProblem, simulations: int = SIMULATIONS, seed: int = 0) -> int:
@@ -39,6 +40,7 @@ def best_move(problem: SearchProblem, simulations: int = SIMULATIONS, seed: int 
         np.asarray(problem.bonus, float),
         float(problem.target_reward),
         float(problem.discount),
+        float(problem.impatience),
         _CURIOSITY * float(problem.distances.mean() + problem.target_reward / 2),
         simulations,
         seed,
@@ -56,6 +58,7 @@ def _search(
     bonus: Array,
     target_reward: float,
     discount: float,
+    impatience: float,
     curiosity: float,
     simulations: int,
     seed: int,
@@ -81,6 +84,7 @@ def _search(
                 break
             reward, observation = bonus[move] - distances[here, move], 0
             for target in range(targets):
+                reward -= impatience * distances[here, move] * (missing >> target & 1)
                 if missing >> target & 1 and site_of[target] < sites:
                     if reaches[move, site_of[target]]:
                         reward, missing = reward + target_reward, missing ^ 1 << target

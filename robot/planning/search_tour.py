@@ -23,6 +23,7 @@ from robot.planning.viewpoints import Lead, Situation, Strategy, Viewpoint
 _MOST_VIEWPOINTS = 10
 _NEAR_VIEWPOINTS = 4
 _ONWARD = 0.85  # the plan may yet change, so the way on from a find counts for less than the way to it
+_IMPATIENCE = 0.25  # or a thing that is a step away waits for a return that may never come
 _FAR = 15.0
 _RESCORED = 40
 _STOP_COST = 0.7
@@ -57,7 +58,9 @@ class TourSearch(Strategy):
             return options[0] if options else None
         belief, reaches = _belief(masses, list(leads))
         distances = distances_between(situation, np.array([option.point for option in options]))
-        problem = SearchProblem(distances, belief, reaches, reaches, np.zeros(len(options)))
+        problem = SearchProblem(
+            distances, belief, reaches, reaches, np.zeros(len(options)), impatience=_IMPATIENCE
+        )
         first = options[move := best_move(problem)]
         if first.lead is None or (others := leads[first.lead].others) is None:
             return first

@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import pytest
 
 from robot.planning.pouct import SearchProblem, best_move
 
@@ -53,3 +54,9 @@ def test_its_first_moves_cost_little_more_than_the_best():
         first = best_move(problem)
         losses.append(min(cost for order, cost in costs.items() if order[0] == first) / min(costs.values()))
     assert np.mean(losses) < 1.02
+
+
+@pytest.mark.parametrize(("impatience", "first"), [(0.0, 1), (1.0, 0)])
+def test_impatience_takes_the_nearer_target_first_though_the_tour_is_longer(impatience, first):
+    distances, sure = np.array([[0, 9], [3, 0], [1, 6.0]]), np.eye(2, dtype=bool)
+    assert best_move(SearchProblem(distances, sure, sure, sure, np.zeros(2), impatience=impatience)) == first
