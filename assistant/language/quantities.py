@@ -57,7 +57,7 @@ def spoken_number(text: str) -> float:
             value += int(word) if word.isdecimal() else (_VALUES | {"couple": 2, "few": 3}).get(word, 0)
     if decimals:
         return value + float("0." + "".join(str(_VALUES.get(word, 0)) for word in decimals.split()))
-    return value if value or whole == "zero" else 1.0
+    return value if value or whole == "zero" or whole.isdecimal() else 1.0
 
 
 def take_measure(text: str, units: dict[str, float]) -> tuple[float | None, str]:

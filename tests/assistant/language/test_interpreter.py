@@ -165,6 +165,7 @@ MEANINGS = {
     "this is my mug'); DROP TABLE objects;--": "teach:my mug'); DROP TABLE objects;--|object",
     "This is Anna": "teach:Anna|person",
     "remember me as Bob": "teach:Bob|person",
+    "tag 0 is the dock": "name_tag:0|dock",
     "tag 2 is the banana bin": "name_tag:2|banana bin",
     "Forget my mug": "forget:my mug",
     "\x1b[31mgo\x00 to the\u200b hall\x07": "navigate_to:the hall",
