@@ -4,10 +4,12 @@ import io
 import itertools
 import json
 import math
+import pkgutil
 import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import closing, redirect_stderr, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -19,6 +21,7 @@ from benchmarks.episodes import open_errand
 from memory.home import Memory
 from memory.lessons import Lessons
 from robot.simulation.saved import read_saved
+from robot.warm_up import warm_up
 
 Confirm = Callable[[Any], None]
 DESK = "rgbd_dataset_freiburg1_rpy"
@@ -26,7 +29,7 @@ DESK = "rgbd_dataset_freiburg1_rpy"
 
 class Job(Protocol):
     name: str
-    spans: dict[str, float]  # within how many CPU seconds, writes or commits the kill comes
+    seconds: float  # of CPU, within which the kill comes
 
     def run(self, folder: Path, run: int, confirm: Confirm) -> None:
         """Work until killed. `run` is different each time."""
@@ -43,6 +46,14 @@ def read_everything(memory: Memory) -> None:
     memory.maps.trajectory()
     memory.objects.all(believed=False)
     memory.keep_out.zones()
+
+
+def _load(*packages: str) -> None:
+    """Import them whole here, once, and not in every run."""
+    import_module("scipy.optimize")
+    for package in map(import_module, ("memory", *packages)):
+        for module in pkgutil.iter_modules(getattr(package, "__path__", ()), f"{package.__name__}."):
+            import_module(module.name)
 
 
 def _say(errand: Errand, text: str, **more: Any) -> tuple[str, str]:
@@ -65,15 +76,12 @@ class Exploring:
     """Names the spot where it finds itself, then explores. Each view that it has taken in counts."""
 
     name = "exploring"
-    spans = {"moment": 4.0, "write": 120, "commit": 16}  # noqa: RUF012
+    seconds = 4.0
     world = "apartment"
 
     def __init__(self) -> None:
-        import skills.explore  # noqa: F401
-        from robot.simulation import simulator  # noqa: F401
-        from robot.warm_up import warm_up
-
-        warm_up()  # once, and not in every run
+        _load("skills", "assistant.conversation", "robot.simulation.simulator", "robot.perception")
+        warm_up()
 
     def run(self, folder: Path, run: int, confirm: Confirm) -> None:
         errand = open_errand(folder, self.world)
@@ -101,13 +109,12 @@ class Importing:
     """Runs `errand import` on one short clip of the real TUM desk after another."""
 
     name = "importing"
-    spans = {"moment": 2.5, "write": 120, "commit": 2}  # noqa: RUF012
+    seconds = 2.0
     frames = 4
 
     def __init__(self) -> None:
-        from robot.mapping.warm_up import warm_up
-
         self._desk = dataset(DESK)
+        _load("robot.mapping", "robot.recordings", "robot.perception")
         warm_up()
 
     def run(self, folder: Path, run: int, confirm: Confirm) -> None:
@@ -143,11 +150,10 @@ class Teaching:
     """Teaches things from photos and names tags, closing and opening the memory now and then."""
 
     name = "teaching"
-    spans = {"moment": 1.2, "write": 60, "commit": 24}  # noqa: RUF012
+    seconds = 2.0
 
     def __init__(self) -> None:
-        import skills.teach  # noqa: F401
-
+        _load("skills", "assistant.conversation", "robot.perception")
         self._photos = [file.read_bytes() for file in sorted((dataset(DESK) / "rgb").iterdir())[:2]]
 
     def run(self, folder: Path, run: int, confirm: Confirm) -> None:
@@ -161,7 +167,8 @@ class Teaching:
 
     def check(self, memory: Memory, confirmed: list[Any]) -> None:
         lessons = Lessons(memory.store)
-        assert all(lessons.named(name) for name, _ in confirmed), "a lesson is lost"
+        for name, turn in confirmed:
+            assert lessons.named(name), f"a lesson is lost: {turn}"
         _check_said(memory, [turn for _, turn in confirmed])
         counts = dict(memory.store.query("SELECT lesson, count(*) FROM lesson_examples GROUP BY lesson"))
         whole = [counts.get(lesson.id) == len(self._photos) for lesson in lessons.all("object")]

@@ -1,10 +1,12 @@
 """Kills Errand with SIGKILL while it explores, imports and is taught, and checks its memory each time.
 
-A third of the kills come at any moment, a third at a write and a third at a commit. Each run takes up the
-memory that the last one left. Runs are forked from this process, which also runs the real models for them.
+Each kill comes after a seeded time: a third at once, a third in the next transaction, a third in a commit.
+Each run takes up the memory that the last one left. Runs are forked from this process, which also runs the
+real models for them.
 """
 
 import argparse
+import gc
 import hashlib
 import multiprocessing
 import os
@@ -30,10 +32,11 @@ from robot.geometry import Array
 from robot.models.conversion import Recipe
 from robot.models.runtime import Network
 
-AIMS = ("moment", "write", "commit")
 STATES = ("between transactions", "in a transaction", "in a commit")
+IN_A_TRANSACTION, IN_A_COMMIT = 1, 2
+AIMS = (None, IN_A_TRANSACTION, IN_A_COMMIT)
 RUNS_A_MEMORY = 6
-LATEST = 0.0002  # seconds into the statement
+GLANCE = 0.0002  # seconds between looks at a run whose time is up
 _FORK = multiprocessing.get_context("fork")
 
 
@@ -51,23 +54,20 @@ class Models:
         return self._answers[key]
 
 
-def _child(job: Job, folder: Path, run: int, aim: str, count: int, pipe: Connection, state: Any) -> None:
+def _child(job: Job, folder: Path, run: int, pipe: Connection, state: Any) -> None:
     """The job, with its statements watched, so that a kill can be aimed and its landing told."""
-    lock, seen = threading.Lock(), Counter[str]()
+    gc.freeze()  # a collection would copy every page of the parent
+    lock = threading.Lock()
 
-    def send(kind: str, value: Any = None) -> Any:
+    def send(kind: str, value: Any) -> Any:
         with lock:
             pipe.send((kind, value))
             return pipe.recv() if kind == "model" else None
 
     class Watched(sqlite3.Connection):
         def execute(self, sql: str, *values: Any) -> sqlite3.Cursor:
-            writes = sql.startswith(("INSERT", "REPLACE", "UPDATE", "DELETE"))
-            kind = "commit" if sql == "RELEASE level0" else "write" if writes else "other"
-            seen[kind] += 1
-            if kind == aim and seen[kind] == count:
-                send("due")
-            state.value = 2 if kind == "commit" else self.in_transaction
+            if sql == "RELEASE level0":
+                state.value = IN_A_COMMIT
             try:
                 return super().execute(sql, *values)
             finally:
@@ -79,25 +79,26 @@ def _child(job: Job, folder: Path, run: int, aim: str, count: int, pipe: Connect
 
 
 def run_and_kill(
-    job: Job, folder: Path, run: int, aim: str, share: float, models: Models
+    job: Job, folder: Path, run: int, seconds: float, aim: int | None, models: Models
 ) -> tuple[list[Any], str]:
-    """What the job had confirmed, and where the kill landed. `share` is of the job's span for this aim."""
-    (ours, theirs), state, limit = _FORK.Pipe(), _FORK.RawValue("b"), share * job.spans[aim]
-    child = _FORK.Process(target=_child, args=(job, folder, run, aim, int(limit) + 1, theirs, state))
+    """Kill once it has had `seconds` of CPU and is seen in the state `aim`. Returns its confirmations."""
+    (ours, theirs), state = _FORK.Pipe(), _FORK.RawValue("b")
+    child = _FORK.Process(target=_child, args=(job, folder, run, theirs, state))
     child.start()
     theirs.close()
-    watched, confirmed, killed = psutil.Process(child.pid), [], False
+    watched, confirmed, due, killed = psutil.Process(child.pid), [], False, False
     with closing(ours), suppress(EOFError, OSError):  # the pipe is read to its end
         while True:
-            kind, value = ours.recv() if killed or ours.poll(0.005) else ("", None)
-            if kind == "confirmed":
-                confirmed.append(value)
-            elif kind == "model" and not killed:
-                ours.send(models.run(*value))
-            elif not killed and (kind == "due" or (aim == "moment" and sum(watched.cpu_times()[:2]) > limit)):
-                time.sleep(limit % 1 * LATEST)
-                os.kill(child.pid, signal.SIGKILL)
-                killed = True
+            if killed or ours.poll(0 if due else 0.01):
+                kind, value = ours.recv()
+                if kind == "confirmed":
+                    confirmed.append(value)
+                elif not killed:
+                    ours.send(models.run(*value))
+            elif due := due or sum(watched.cpu_times()[:2]) >= seconds:
+                time.sleep(GLANCE)
+                if killed := aim in (None, state.value):
+                    os.kill(child.pid, signal.SIGKILL)
     child.join()
     assert child.exitcode == -signal.SIGKILL, f"{job.name} ended by itself, with status {child.exitcode}"
     return confirmed, STATES[state.value]
@@ -110,7 +111,8 @@ def kills(job: Job, count: int, seed: int) -> Iterator[tuple[str, int, str | Non
         with tempfile.TemporaryDirectory() as scratch:
             folder, confirmed = Path(scratch, "memory"), []
             for run in range(first, min(first + RUNS_A_MEMORY, count)):
-                more, landed = run_and_kill(job, folder, run, AIMS[run % len(AIMS)], dice.random(), models)
+                seconds, aim = dice.uniform(0, job.seconds), AIMS[run % len(AIMS)]
+                more, landed = run_and_kill(job, folder, run, seconds, aim, models)
                 confirmed += more
                 yield landed, len(more), _fault(job, folder, confirmed)
 

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork")
 
 class Naming:
     name = "naming"
-    spans = {"moment": 0.05, "write": 40, "commit": 8}  # noqa: RUF012
+    seconds = 0.1
 
     def run(self, folder, run, confirm):
         with closing(Memory(folder)) as memory:
@@ -48,8 +48,6 @@ def test_what_was_confirmed_outlives_a_kill():
 
 
 def test_confirming_before_the_commit_would_be_caught():
-    hasty = Hasty()
-    hasty.spans = {"moment": 0.1, "write": 400}
-    *_, (landed, _, fault) = kills(hasty, 2, seed=0)
-    assert landed == "in a transaction"
-    assert "AssertionError" in fault
+    spoken = [fault for _, confirmations, fault in kills(Hasty(), 2, seed=0) if confirmations]
+    assert spoken
+    assert all("AssertionError" in fault for fault in spoken)
