@@ -23,8 +23,9 @@ LEAST_SUPPORT = 0.55
 LEAST_SHARE = 0.34
 LEAST_SHARE_OF_NEW = 0.25  # depth has shown that something came, so only its name is in doubt
 # Few things are this tall, and one fits the picture from few places, so its misses say less.
+# Nor has much else the form of a couch.
 TALL = 1.4
-LEAST_SHARE_IF_TALL = 0.2
+LEAST_SHARE_IF_DISTINCT = 0.2
 KEEP = 0.9  # of both thresholds, once believed, so that a belief does not flicker
 
 
@@ -65,7 +66,9 @@ def judge(track: Track) -> None:
     support, total = votes(track)
     box = UprightBox.around(track.points)
     fitting = {label: value * _fits(box, label) for label, value in support.items()}
-    if "bed" in fitting and is_couch_shaped(track.points, min(box.low[2], track.corners[0, 2])):
+    floor = min(box.low[2], track.corners[0, 2])
+    backrest = ("bed" in fitting or "couch" in fitting) and is_couch_shaped(track.points, floor)
+    if backrest and "bed" in fitting:
         fitting["bed"] *= 0.2
     # A view that gave it an impossible name says nothing either way.
     total = max(
@@ -78,7 +81,8 @@ def judge(track: Track) -> None:
     from_two_spots = any(np.linalg.norm(camera - hits[0]) > 0.6 for camera in hits)
     track.label = label
     tall = box.size[2] > TALL and kind(label).on_floor
-    share = LEAST_SHARE_IF_TALL if tall and from_two_spots else LEAST_SHARE
+    distinct = tall or (backrest and label == "couch")
+    share = LEAST_SHARE_IF_DISTINCT if distinct and from_two_spots else LEAST_SHARE
     share = share if track.absent_at is None else LEAST_SHARE_OF_NEW
     enough = len(hits) >= 2 and support[label] >= ease * max(LEAST_SUPPORT, share * total)
     track.believed = enough or track.name is not None

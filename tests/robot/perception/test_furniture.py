@@ -53,6 +53,16 @@ def test_a_bed_with_a_backrest_is_a_couch(room, boxes, expected):
     assert room.believed() == [expected]
 
 
+def test_a_couch_of_the_right_form_outlasts_many_misses(room):
+    build(room, CORNER_COUCH, "couch")
+    room.look((2.5, 0, 0.4), [(-1, 0), (0, -2)])
+    room.detect = lambda image: []
+    room.look((2.5, 0, 0.4), [(x, y) for x in (-1.6, -0.6, 0.3) for y in (-2.6, -1.4, -0.4)])
+    (track,) = room.memory.objects.tracks().values()
+    assert room.memory.objects.votes(track.id)["couch"] < 0.3
+    assert room.believed() == ["couch"]
+
+
 def test_a_chair_takes_in_none_of_the_table_that_it_is_under(room):
     chair = [(1.6, -0.22, 0, 2.05, 0.22, 0.45), (1.6, -0.22, 0.45, 1.65, 0.22, 0.9)]
     build(room, chair, "chair", others=[(1.7, -0.35, 0.7, 2.6, 0.35, 0.75)])
