@@ -3,7 +3,6 @@
 import shutil
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.ndimage import distance_transform_edt
 from benchmarks.episodes import house_options, open_errand, share
 from benchmarks.explored import explored_house
 from benchmarks.object_scores import centre, gap
+from benchmarks.workers import on_each_core
 from memory.home import Memory
 from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
@@ -110,26 +110,29 @@ def restage(folder, seed):
     return staged
 
 
+def run(seed, robot):
+    """How many changes were staged, how many of them were reported, and how many reports were false."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "memory"
+        shutil.copytree(explored_house(seed, robot) / "memory", folder)
+        staged, since = restage(folder, seed), time.time()
+        with open_errand(folder, f"house:{seed}", robot) as errand:
+            errand.assistant.handle("explore")
+            missed, false = compare(staged, errand.memory.objects.changes(since))
+    print(
+        f"house:{seed}: {len(staged) - len(missed)} of {len(staged)};",
+        f"missed {[(kind, (a or b)['name']) for kind, a, b in missed]};",
+        f"false {[(change.kind, (change.before or change.after).label) for change in false]}",
+        flush=True,
+    )
+    return len(staged), len(staged) - len(missed), len(false)
+
+
 def main():
     options = house_options(__doc__).parse_args()
-    totals, false_counts = Counter(), []
-    for seed in options.seeds:
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch) / "memory"
-            shutil.copytree(explored_house(seed, options.robot) / "memory", folder)
-            staged, since = restage(folder, seed), time.time()
-            with open_errand(folder, f"house:{seed}", options.robot) as errand:
-                errand.assistant.handle("explore")
-                missed, false = compare(staged, errand.memory.objects.changes(since))
-        totals.update(staged=len(staged), reported=len(staged) - len(missed))
-        false_counts.append(len(false))
-        print(
-            f"house:{seed}: {len(staged) - len(missed)} of {len(staged)};",
-            f"missed {[(kind, (a or b)['name']) for kind, a, b in missed]};",
-            f"false {[(change.kind, (change.before or change.after).label) for change in false]}",
-            flush=True,
-        )
-    print(f"reported: {share(totals['reported'], totals['staged'])}; false reports by house: {false_counts}")
+    runs = on_each_core(run, [(seed, options.robot) for seed in options.seeds])
+    staged, reported, false = zip(*runs, strict=True)
+    print(f"reported: {share(sum(reported), sum(staged))}; false reports by house: {list(false)}")
 
 
 if __name__ == "__main__":

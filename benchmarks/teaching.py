@@ -5,6 +5,7 @@ that say nothing of their kind. They are then set out together, on a table and o
 three sides. Last, half of them are taken away, to see whether another is given their name.
 """
 
+import gc
 import shutil
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.workers import on_each_core
 from benchmarks.ycb_stage import NAMES, YcbStage
 from memory.home import Memory
 from memory.observer import Observer
@@ -103,12 +105,17 @@ def run(seed: int, scratch: Path, detector: Detr, tally: Counter[str]) -> None:
     stage.close()
 
 
-def main() -> None:
+def tally_of(seed: int) -> Counter[str]:
     tally: Counter[str] = Counter()
-    detector = Detr()
-    for seed in [int(word) for word in sys.argv[1:]] or range(2000, 2010):
-        with tempfile.TemporaryDirectory() as scratch:
-            run(seed, Path(scratch), detector, tally)
+    gc.collect()  # the last house's models hang in cycles
+    with tempfile.TemporaryDirectory() as scratch:
+        run(seed, Path(scratch), Detr(), tally)
+    return tally
+
+
+def main() -> None:
+    seeds = [int(word) for word in sys.argv[1:]] or range(2000, 2010)
+    tally = sum(on_each_core(tally_of, [(seed,) for seed in seeds]), Counter[str]())
     for kind in ("taught by photos", "taught by camera", "absent, and said to be"):
         print(f"{kind}: {tally[kind]} of {tally[f'{kind} tries']}")
 
