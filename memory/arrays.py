@@ -1,4 +1,4 @@
-"""Arrays and JSON as database values, the same on every machine and with no pickle."""
+"""Arrays, pictures and JSON as database values, the same on every machine and with no pickle."""
 
 import io
 import json
@@ -32,6 +32,15 @@ def unpack_array(blob: bytes) -> Array:
     except zlib.error as error:
         raise Damaged from error
     return array
+
+
+def unpack_picture(blob: bytes) -> Array:
+    from robot.perception.images import decode
+
+    try:
+        return decode(blob)
+    except (OSError, SyntaxError) as error:
+        raise Damaged from error
 
 
 def unpack_json(text: str) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from memory.arrays import unpack_picture
 from memory.store import Store
 from robot.geometry import Array
-from robot.perception.images import decode
 from robot.perception.protocols import ImageEmbedder
 
 BATCH = 8
@@ -39,7 +39,7 @@ class KeyframeEmbeddings:
                 f"SELECT keyframe, colour FROM keyframe_images WHERE keyframe IN ({marks})", batch
             )
             if rows:
-                vectors = embedder.embed([decode(row["colour"]) for row in rows])
+                vectors = embedder.embed([unpack_picture(row["colour"]) for row in rows])
                 self.put(embedder.name, [row["keyframe"] for row in rows], vectors)
             if after_batch:
                 after_batch(start + len(batch), len(missing))

@@ -9,12 +9,12 @@ from functools import lru_cache
 import numpy as np
 
 from memory.anchors import Anchors
-from memory.arrays import pack_pose, unpack_pose
+from memory.arrays import pack_pose, unpack_picture, unpack_pose
 from memory.keyframe_embeddings import KeyframeEmbeddings
 from memory.known import Picture
 from memory.store import Store
 from robot.geometry import Array, invert
-from robot.perception.images import decode, outlined, to_jpeg, to_png, window
+from robot.perception.images import outlined, to_jpeg, to_png, window
 from robot.perception.protocols import Box
 from robot.perception.visibility import DepthView
 from robot.sensors import Frame, Intrinsics, View
@@ -88,7 +88,9 @@ class Keyframes:
             row = rows[0]
             map_from_anchor = self._anchors.pose(row["anchor"])
         intrinsics, depth = _depth_of(row)
-        frame = Frame(row["time"], decode(row["colour"]), intrinsics, unpack_pose(row["mount"]), depth)
+        frame = Frame(
+            row["time"], unpack_picture(row["colour"]), intrinsics, unpack_pose(row["mount"]), depth
+        )
         view = View(frame, row["anchor"], unpack_pose(row["pose"]), row["time"])
         return Keyframe(row["id"], view, map_from_anchor @ view.anchor_from_camera)
 
@@ -112,7 +114,9 @@ class Keyframes:
         if not rows:
             return None
         jpeg, time = rows[0]
-        return Picture(jpeg if box is None else to_jpeg(outlined(decode(jpeg), box)), caption, time=time)
+        return Picture(
+            jpeg if box is None else to_jpeg(outlined(unpack_picture(jpeg), box)), caption, time=time
+        )
 
     def index(self) -> Viewpoints:
         with self._store.lock:
@@ -151,7 +155,7 @@ class Keyframes:
         """Destroy what a keyframe shows inside a box, and the embedding made from it."""
         with self._store.transaction() as db:
             found = db.execute("SELECT colour, depth FROM keyframe_images WHERE keyframe = ?", (keyframe,))
-            for colour, depth in [map(decode, row) for row in found]:
+            for colour, depth in [map(unpack_picture, row) for row in found]:
                 colour[window(box, colour.shape, 0.1)] = BLANK
                 left, top, right, bottom = (side / DEPTH_STRIDE for side in box)
                 depth[window((left, top, right, bottom), depth.shape, 0.1)] = 0
@@ -172,5 +176,9 @@ def alike(poses: Array, pose: Array, limits: tuple[float, float]) -> Array:
 
 def _depth_of(row: sqlite3.Row) -> tuple[Intrinsics, Array]:
     fx, fy, cx, cy, width, height = json.loads(row["intrinsics"])
-    depth = (decode(row["depth"]).astype(np.float32) / 1000).repeat(DEPTH_STRIDE, 0).repeat(DEPTH_STRIDE, 1)
+    depth = (
+        (unpack_picture(row["depth"]).astype(np.float32) / 1000)
+        .repeat(DEPTH_STRIDE, 0)
+        .repeat(DEPTH_STRIDE, 1)
+    )
     return Intrinsics(fx, fy, cx, cy, int(width), int(height)), depth[: int(height), : int(width)]

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from memory.arrays import pack_array, unpack_array
+from memory.arrays import pack_array, unpack_array, unpack_picture
 from memory.phrases import name_key
 from memory.store import Store
 from robot.errors import BadInput
 from robot.geometry import Array
-from robot.perception.images import decode, to_png
+from robot.perception.images import to_png
 
 MAX_EXAMPLES = 24  # for one name; the oldest make way
 UNKNOWN_KIND = "object"  # the label of a thing whose name does not say what it is
@@ -85,7 +85,7 @@ class Lessons:
         for row in self._store.query(
             "SELECT * FROM lesson_examples WHERE lesson = ? ORDER BY id", (lesson.id,)
         ):
-            picture = decode(row["picture"])
+            picture = unpack_picture(row["picture"])
             vectors = unpack_array(row["vectors"]) if row["model"] == model else embed(picture)
             if row["model"] != model:
                 with self._store.transaction() as db:

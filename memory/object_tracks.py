@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from memory.arrays import unpack_json
 from robot.geometry import Array, invert, transform
 from robot.perception.colours import COLOURS
 from robot.perception.protocols import Box
@@ -128,7 +129,7 @@ def to_row(track: Track) -> dict[str, Any]:
 
 
 def from_row(row: sqlite3.Row, map_from_anchor: Array) -> Track:
-    details = json.loads(row["details"])
+    details = unpack_json(row["details"])
     points = np.frombuffer(row["points"], "<f4").reshape(-1, 4).astype(float)
     fields: dict[str, Any] = {column: row[column] for column in ("id", *_COLUMNS)} | {
         "believed": bool(row["believed"])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from memory.anchors import Anchors
+from memory.arrays import unpack_picture
 from memory.keyframes import Keyframes
 from memory.known import KnownObject, Picture, Place
 from memory.object_belief import is_refuted, votes
@@ -16,7 +17,7 @@ from memory.object_tracks import Track, from_row, to_row
 from memory.store import Store
 from robot.geometry import Array
 from robot.perception.colours import main_colour
-from robot.perception.images import crop, decode
+from robot.perception.images import crop
 from robot.perception.protocols import Box
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ class Objects:
     def crop(self, object_id: int) -> Array | None:
         view = self.best_view(object_id)
         picture = self._keyframes.picture(view[0], "") if view else None
-        return crop(decode(picture.data), view[1]) if view and picture else None
+        return crop(unpack_picture(picture.data), view[1]) if view and picture else None
 
     def changes(self, since: float) -> list[Change]:
         with self._store.lock:

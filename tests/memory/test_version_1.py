@@ -20,6 +20,7 @@ from memory.exporting import export
 from memory.home import Memory
 from memory.lessons import Lessons
 from memory.store import FILE_NAME
+from robot.errors import BadInput
 from robot.geometry import Pose
 from robot.mapping.floor_map import OCCUPIED
 from robot.sensors import Observation
@@ -54,6 +55,13 @@ def test_it_serves_as_a_backup(folder, tmp_path):
     restore(tmp_path / "new", folder / FILE_NAME)
     with closing(Memory(tmp_path / "new")) as restored:
         assert len(restored.keyframes) == 2
+
+
+@pytest.mark.parametrize("damage", ["objects SET details = '{'", "keyframe_images SET colour = x'ffd8ff00'"])
+def test_damage_inside_a_value_is_named(old, damage):
+    old.store.query(f"UPDATE {damage}")
+    with pytest.raises(BadInput, match="damaged"):
+        old.objects.picture(1)
 
 
 def test_its_map_and_trajectory(old, tmp_path):
