@@ -68,7 +68,7 @@ def _check_said(memory: Memory, turns: list[tuple[str, str]]) -> None:
 
 
 def _word(*numbers: int) -> str:
-    """A name that is no English word, and is unlike any other."""
+    """A name unlike any other. From three syllables, it is not taken for a misspelt word."""
     return "".join(f"{'bdfgklmprstvz'[n % 13]}{'aeiou'[n // 13 % 5]}x" for n in numbers)
 
 
@@ -89,7 +89,8 @@ class Exploring:
             lambda keyframe, _: confirm(("view", keyframe, errand.simulator.state()["tick"]))
         )
         _say(errand, "turn left 30 degrees")
-        confirm(("spot", _word(run), _say(errand, f"remember this spot as {_word(run)}")))
+        name = _word(run, 0, 0)
+        confirm(("spot", name, _say(errand, f"remember this spot as {name}")))
         while True:
             _say(errand, "explore")
 
