@@ -17,7 +17,7 @@ from robot.geometry import Array
 from robot.simulation.imported.sources import model_paths, stamp
 from robot.simulation.pieces import Part
 
-FORMAT = 3  # raise it when conversion changes
+FORMAT = 4  # raise it when conversion changes
 NAMES_SHOWN = 12
 ARRAYS = ("vertices", "faces", "normals", "colour", "uv")
 

@@ -20,7 +20,7 @@ def solid_boxes(triangles: Array, yaw: float) -> Array:
     if heights.max() < STEP or heights.min() > REACH:
         return np.empty((0, 7))
     if np.ptp(triangles[..., :2], axis=(0, 1)).max() < LARGE:
-        return _fitted(clipped(triangles, 0, REACH), yaw, fill=True)
+        return _fitted(clipped(triangles, STEP, REACH), yaw, fill=True)
     triangles = clipped(triangles, STEP, REACH)
     normals = area_normals(triangles)
     areas = np.linalg.norm(normals, axis=1)

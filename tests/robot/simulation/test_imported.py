@@ -214,6 +214,15 @@ def test_it_starts_at_the_origin_between_slanting_walls(tmp_path, turn):
     assert (world.start[:2], [body.name for body in world.bodies]) == ([0, 0], ["walls", "ground"])
 
 
+def test_a_flat_foot_is_driven_over_like_anything_else_so_low(tmp_path):
+    foot, post = trimesh.creation.box((0.8, 0.8, 0.06)), trimesh.creation.box((0.1, 0.1, 2))
+    (foot + post).export(tmp_path / "stand.stl")
+    boxes = np.array(
+        load_world(sdf(tmp_path, model("stand", mesh("../../stand.stl"), "2 0 0"))).bodies[0].boxes
+    )
+    assert boxes[:, 3:5].max() == pytest.approx(0.05, abs=0.01)
+
+
 def test_it_starts_indoors_on_a_raised_floor_and_walls_of_one_mesh_stop_it(tmp_path):
     walls = trimesh.creation.annulus(3, 3.1, 2.4, sections=7)
     walls.export(tmp_path / "walls.stl")
