@@ -1,5 +1,6 @@
 """`errand export`: a part of memory goes into a file."""
 
+import json
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated
@@ -16,6 +17,7 @@ def export(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="JSON, JSON, TUM text, YAML (with a PGM) or PLY.")
     ],
+    as_json: options.JsonOption = False,
     *,
     chosen: options.MemoryOptions,
 ) -> None:
@@ -35,4 +37,6 @@ def export(
     with closing(Memory(folder)) as home:
         written = exporting.export(home, what.strip().lower(), file)
     if all(path.is_file() for path in written):
-        print(f"Wrote {' and '.join(map(str, written))} from the memory in {folder}.")
+        names = list(map(str, written))
+        said = f"Wrote {' and '.join(names)} from the memory in {folder}."
+        print(json.dumps({"files": names, "memory": str(folder)}) if as_json else said)

@@ -66,7 +66,10 @@ def export(exporter: str, source: str, target: str) -> None:
 def _convert(recipe: Recipe) -> None:
     source = _downloaded(recipe)
     log.info("Converting %s for this machine; this happens once.", recipe.model)
-    partial = recipe.path.with_suffix(".partial")
+    # The child of a killed run may still be writing, so each run has a file of its own.
+    for abandoned in recipe.path.parent.glob(f"{recipe.name}.*.partial"):
+        abandoned.unlink(missing_ok=True)
+    partial = recipe.path.with_suffix(f".{os.getpid()}.partial")
     root = Path(__file__).parents[2]
     # -P: a user's own robot.py in the working folder must not be taken for ours.
     command = [

@@ -105,7 +105,8 @@ def test_a_map_goes_in_and_its_rooms_come_out(tmp_path):
     assert [*rooms["hallway"].min(axis=0), *rooms["hallway"].max(axis=0)] == pytest.approx(
         [0, 4.1, 9, 5.5], abs=0.12
     )
-    errand("export", "map", tmp_path / "again", "--memory", tmp_path / "m")
+    result = errand("export", "map", tmp_path / "again", "--memory", tmp_path / "m", "--json")
+    assert str(tmp_path / "again.pgm") in json.loads(result.stdout)["files"]
     assert (tmp_path / "again.pgm").read_bytes() == (tmp_path / "flat.pgm").read_bytes()
 
 

@@ -64,6 +64,13 @@ def test_files_that_were_cut_short_are_made_again(source):
     assert conversion._is_whole(source / "model.safetensors")
 
 
+def test_what_a_killed_conversion_left_is_cleared(source):
+    abandoned = DOUBLER.path.with_suffix(".1.partial")
+    abandoned.write_bytes(b"half")
+    assert doubles(Network(DOUBLER))
+    assert not abandoned.exists()
+
+
 def test_a_damaged_conversion_is_named_and_removed(source):
     path = converted(DOUBLER)
     path.write_bytes(b"\xff" * path.stat().st_size)
