@@ -23,7 +23,7 @@ from robot.geometry import Array
 from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
-REPORTED_SEEDS = tuple(range(2000, 2010))  # development uses seeds below 2000
+REPORTED_SEEDS = tuple(range(2010, 2020))  # lower seeds served in development
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},
     "rgbd": {"sensors": "rgbd"},

@@ -108,7 +108,7 @@ def main() -> None:
     parser.add_argument("--things", nargs="+", choices=THINGS, default=THINGS)
     parser.add_argument("--moved", action="store_true")
     options = parser.parse_args()
-    seeds = options.seeds or range(2000, 2010 if options.moved else 2015)
+    seeds = options.seeds or range(2010, 2020 if options.moved else 2025)
     if options.moved:
         list(on_each_core(explored_house, [(seed, options.robot) for seed in seeds]))
     cases = [(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]

@@ -155,7 +155,7 @@ def _standing_room(world: str) -> FloorMap:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(2000, 2005))
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(2010, 2015))
     parser.add_argument("--objects", nargs="+", choices=WORDS, default=list(WORDS))
     options = parser.parse_args()
     lifted: Counter[str] = Counter()

@@ -114,7 +114,7 @@ def tally_of(seed: int) -> Counter[str]:
 
 
 def main() -> None:
-    seeds = [int(word) for word in sys.argv[1:]] or range(2000, 2010)
+    seeds = [int(word) for word in sys.argv[1:]] or range(2010, 2020)
     tally = sum(on_each_core(tally_of, [(seed,) for seed in seeds]), Counter[str]())
     for kind in ("taught by photos", "taught by camera", "absent, and said to be"):
         print(f"{kind}: {tally[kind]} of {tally[f'{kind} tries']}")

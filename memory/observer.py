@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -43,6 +43,7 @@ class Seen:
     keyframe: int
     view: View
     sightings: list[Sighting]
+    cut_off: Sequence[Array] = ()  # where nameless tall things run out of the top of the picture
 
 
 class Observer:
@@ -82,7 +83,7 @@ class Observer:
 
     def observe(self, view: View) -> list[Sighting]:
         """Detect, keep the view, and fuse what it shows. All of it is stored, or none."""
-        from robot.perception.beyond import look_further
+        from robot.perception.beyond import look_further, tall_and_cut_off
         from robot.perception.lifting import lift
         from robot.perception.surfaces import Surfaces
 
@@ -106,7 +107,8 @@ class Observer:
                 for measured, track in sorted(pairs, key=lambda pair: pair[0].score)
             }
             self._first_keyframe = self._first_keyframe or keyframe.id
-            latest = Seen(keyframe.id, view, sorted(sightings.values(), key=lambda seen: -seen.score))
+            surest_first = sorted(sightings.values(), key=lambda seen: -seen.score)
+            latest = Seen(keyframe.id, view, surest_first, tall_and_cut_off(measurements))
             self.latest = latest
         for listener in self.listeners:
             listener(keyframe.id, view)

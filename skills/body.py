@@ -10,6 +10,7 @@ import numpy as np
 
 from robot.errors import TaskFailed
 from robot.geometry import Array, Pose
+from robot.mapping.outlines import distance_to
 from robot.planning.costmap import COMFORT
 from skills.backlog import Backlog
 from skills.body_motion import FLOOR_GAZE, LEVEL_GAZE, Motion
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = ["FLOOR_GAZE", "LEVEL_GAZE", "Body", "Lost"]
 
 _TUCKED = 0.04  # metres or radians
+_TALL, _SAME_THING = 1.25, 0.3
 
 
 class Lost(TaskFailed):
@@ -85,7 +87,7 @@ class Body(Motion):
         self.halt()
         if (view := self.glance()) is None:
             raise Lost("I do not know where I am, so I cannot place what I see.")
-        self.study(view)
+        self._examine(view)
         return view
 
     def look_at(self, point: Array) -> View:
@@ -95,20 +97,19 @@ class Body(Motion):
     def study(self, view: View) -> None:
         """Run the detector on a view, and remember what it shows.
 
-        A real-time robot waits for that only at a standstill. Under way, it skips views while it is behind.
+        The usual gaze cuts the top off tall furniture, which the detector then often misses, so it looks up.
         """
-        self.task.check()
-        if self._backlog is not None and self.moving and self._backlog.full:
+        self._examine(view)
+        seen = self._observer.latest
+        if self.head is None or seen is None or seen.view is not view or (self.navigator and self.moving):
             return
-        camera = self.camera_pose(view)
-        self.save()
-        if self._backlog is None:
-            self._observer.observe(view)
-        else:
-            self._backlog.add(view)
-            if not self.moving:
-                self.catch_up()
-        self.looks.append((camera.x, camera.y, camera.yaw))
+        for point in seen.cut_off:
+            known = [thing for thing in self._memory.objects.all() if thing.top > _TALL]
+            if all(distance_to(thing.footprint, point[:2]) > _SAME_THING for thing in known):
+                self.aim(self.pose.yaw + self.pose.bearing_to(point), 0.0)
+                if raised := self.glance():
+                    self._examine(raised)
+                return
 
     def catch_up(self) -> None:
         """Stand until every view that was taken has been studied."""
@@ -131,6 +132,21 @@ class Body(Motion):
         self._robot.close()
         if self._backlog is not None:
             self._backlog.close()
+
+    def _examine(self, view: View) -> None:
+        """A real-time robot waits for the detector only at a standstill, and skips views while behind."""
+        self.task.check()
+        if self._backlog is not None and self.moving and self._backlog.full:
+            return
+        camera = self.camera_pose(view)
+        self.save()
+        if self._backlog is None:
+            self._observer.observe(view)
+        else:
+            self._backlog.add(view)
+            if not self.moving:
+                self.catch_up()
+        self.looks.append((camera.x, camera.y, camera.yaw))
 
     def _wrap_up(self) -> None:
         self.live.route = None

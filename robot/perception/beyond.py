@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from robot.geometry import Array
 from robot.perception.boxes import overlap
 from robot.perception.images import area, crop, iou
 from robot.perception.lifting import Measurement, measure
-from robot.perception.plausibility import Shape, plausibility
+from robot.perception.plausibility import BLANK_FRONTED, Shape, plausibility
 from robot.perception.proposals import propose
 from robot.perception.protocols import Classifier
 from robot.perception.surfaces import Surfaces
@@ -19,6 +20,8 @@ LEAST_CELLS = 24
 CONTEXT = 0.12
 HIDDEN = 0.2
 SURE = 0.8
+NAMED = 0.5
+TALL, FITS_THE_PICTURE = 1.25, 1.1  # metres high, and metres away
 
 # The detector must call these something that it knows, so it gets a second opinion.
 MISTAKEN_FOR = {
@@ -54,6 +57,17 @@ def look_further(
         weighed = {label: scores[label] * fit for label, fit in fits.items()}
         checked.append(measure(surfaces, proposal.box, weighed, proposal.segment, shape))
     return checked
+
+
+def tall_and_cut_off(measurements: Sequence[Measurement]) -> list[Array]:
+    """The centres of nameless things like a refrigerator or a wardrobe, whose tops are out of the picture."""
+    return [
+        measured.shape.seen.centre
+        for measured in measurements
+        if measured.score < NAMED and (shape := measured.shape).floor is not None
+        if shape.cut[1] and shape.seen.high[2] > shape.floor + TALL and shape.distance > FITS_THE_PICTURE
+        if max(plausibility(label, shape, HIDDEN) for label in BLANK_FRONTED) > 0.6
+    ]
 
 
 def _promise(fits: dict[str, float], shape: Shape, pixels: float) -> float:

@@ -18,6 +18,8 @@ from tests.support.ros_robots import BoxRobot
 
 
 class SlowObserver:
+    latest = None
+
     def __init__(self):
         self.may_finish, self.seen = threading.Event(), []
 
