@@ -52,6 +52,7 @@ class Body(Motion):
         self.sent_from: Pose | None = None  # the same for the last task that went anywhere
         self.comfort = COMFORT  # the room to spare that the routes of this task prefer
         self.looks: list[tuple[float, float, float]] = []  # x, y and heading of this task's detector views
+        self._tall_things: list[tuple[Array, Array]] = []
         self._observer = observer
         self._backlog = Backlog(observer.observe) if robot.spec.real_time else None
 
@@ -61,7 +62,7 @@ class Body(Motion):
         self._sense(camera=False)
         if task is not self.task or self.asked_from is None:
             self.asked_from = None if self.lost else self.pose
-        self.task, self.looks, self.comfort = task, [], COMFORT
+        self.task, self.looks, self._tall_things, self.comfort = task, [], [], COMFORT
         self._robot.obey(task.cancelled)
         task.on_cancel = self._robot.stop
         with ExitStack() as at_the_end:
@@ -103,13 +104,15 @@ class Body(Motion):
         seen = self._observer.latest
         if self.head is None or seen is None or seen.view is not view or (self.navigator and self.moving):
             return
-        for point in seen.cut_off:
-            known = [thing for thing in self._memory.objects.all() if thing.top > _TALL]
-            if all(distance_to(thing.footprint, point[:2]) > _SAME_THING for thing in known):
-                self.aim(self.pose.yaw + self.pose.bearing_to(point), 0.0)
-                if raised := self.glance():
-                    self._examine(raised)
-                return
+        self._tall_things += [(point, self.pose.xy) for point in seen.cut_off]
+        if (point := next(filter(self._is_nameless, seen.cut_off), None)) is not None:
+            self.aim(self.pose.yaw + self.pose.bearing_to(point), 0.0)
+            if raised := self.glance():
+                self._examine(raised)
+
+    def nameless_tall_things(self) -> list[tuple[Array, Array]]:
+        """Where this task saw tall things that memory still has no name for, and from where."""
+        return [(point, camera) for point, camera in self._tall_things if self._is_nameless(point)]
 
     def catch_up(self) -> None:
         """Stand until every view that was taken has been studied."""
@@ -147,6 +150,10 @@ class Body(Motion):
             if not self.moving:
                 self.catch_up()
         self.looks.append((camera.x, camera.y, camera.yaw))
+
+    def _is_nameless(self, point: Array) -> bool:
+        tall = (known for known in self._memory.objects.all() if known.top > _TALL)
+        return all(distance_to(known.footprint, point[:2]) > _SAME_THING for known in tall)
 
     def _wrap_up(self) -> None:
         self.live.route = None

@@ -71,6 +71,9 @@ class MultiSearch(Search):
             while self.wanted and (found := self._next_find(name, care, views)):
                 self.wanted.remove(found[0])
                 yield found
+            self._stand_at = None
+            for _ in self._look_at_tall_things():
+                yield from self._follow_leads()
 
     def stand_by(self, known: KnownObject) -> float:
         """Come up to the last find, and keep the camera on it. Returns the distance that is left."""

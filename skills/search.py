@@ -14,6 +14,7 @@ from robot.geometry import Array
 from skills import wording
 from skills.context import Context
 from skills.survey import CLOSE, QUICK, Survey
+from skills.tall_things import look_at_tall_things
 from skills.visits import take_a_look
 
 MAX_SECONDS = 1200.0  # on the robot's clock, for each thing
@@ -45,6 +46,8 @@ class Search:
                 yield from self._follow_leads()
                 if self.wanted:
                     self._report_progress(survey)
+            for _ in self._look_at_tall_things():
+                yield from self._follow_leads()
 
     def why_not(self, phrase: str) -> str:
         recall = self._recall(phrase)
@@ -68,6 +71,15 @@ class Search:
                 return
             self._announce_another_pass()
             yield Survey(self._body, care, region=self._named_room())
+
+    def _look_at_tall_things(self) -> Iterator[None]:
+        """After the first round only, and for as long as a tall thing is wanted."""
+        for phrase in list(self.wanted) if self._passes == 0 else ():
+            for _ in look_at_tall_things(self._context, self._recall(phrase)):
+                self._check_the_time()
+                yield
+                if phrase not in self.wanted:
+                    break
 
     def _announce(self) -> None:
         names = wording.joined(wording.a_wanted(self._recall(phrase)) for phrase in self.wanted)

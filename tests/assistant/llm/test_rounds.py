@@ -139,7 +139,7 @@ def test_stop_ends_a_hung_request_and_never_reaches_the_model(assistant, server,
     with ThreadPoolExecutor() as pool:
         hung = pool.submit(assistant.handle, "go to the kitchen")
         assert server.hanging.wait(120)
-        assert assistant.handle("stop!", user="someone else").status == "succeeded"
+        assert assistant.handle("stop!").status == "succeeded"
         assert hung.result(20).status == "cancelled"
     assert (robot.done, len(server.requests)) == ([], 1)
 
