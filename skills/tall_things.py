@@ -27,7 +27,8 @@ def look_at_tall_things(context: Context, wanted: Recall) -> Iterator[None]:
     """Pauses after each look, so that the caller can follow what it showed. It may then stop asking."""
     if not set(wanted.labels) & set(BLANK_FRONTED):
         return
-    body, visited = context.require_body(), []
+    body = context.require_body()
+    visited: list[Array] = []
     for _ in range(_MOST_THINGS):
         left = [one for one in _suspects(context) if all(_are_apart(one.position, done) for done in visited)]
         if not left:
