@@ -97,8 +97,8 @@ class Arrival:
 
     def lookout(self, known: KnownObject, gap: float, stand_at: Array, tried: list[Array]) -> Goal:
         """A point to confirm a thing from, on the way to `stand_at`."""
-        spots = [spot for spot in (known.seen_from, *tried) if spot is not None]
-        avoid = None if self.is_sure_of(known) else np.array(spots)
+        settled = self.is_sure_of(known) or known.seen_from is None
+        avoid = np.reshape(tried if settled else [known.seen_from, *tried], (-1, 2))
 
         def goal(costmap: Costmap, costs: Array) -> Array:
             points, costs = self.spots(known, costmap, costs, gap, avoid)

@@ -182,7 +182,7 @@ class MultiSearch(Search):
         """The first looks are from the nearest places that will do, and later ones from the best new side."""
         phrase, known, body = candidate.phrase, candidate.known, self._body
         looked_from = self._looked_from[known.id]
-        if len(looked_from) >= _NEAR_LOOKS and not self._arrival.is_sure_of(known):
+        if len(looked_from) >= _NEAR_LOOKS:
             self._stand_at = None
             return self._check(phrase, known)
         verb = "Going to" if known.believed else "Taking a closer look at what may be"
@@ -204,6 +204,8 @@ class MultiSearch(Search):
             if not travel(body, goal, worth_study=worth_study, call_off=self._watch_for_news(survey, known)):
                 return None
         except Unreachable:
+            if looked_from:  # no new place is near, but one further off may do
+                return self._check(phrase, known)
             self._out_of_reach.add(known.id)
             return None
         self._doubtful_looks -= not known.believed

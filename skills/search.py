@@ -160,7 +160,9 @@ class Search:
         return [known for known in candidates if self._is_untried(known)]
 
     def _is_untried(self, known: KnownObject) -> bool:
-        return known.id not in self._out_of_reach and len(self._looked_from[known.id]) < _LOOKS
+        """A thing that all its looks have missed gets one more if it then shows in passing."""
+        in_passing = known.believed and known.last_seen != self._remembered.get(known.id)
+        return known.id not in self._out_of_reach and len(self._looked_from[known.id]) < _LOOKS + in_passing
 
     def _recall(self, phrase: str) -> Recall:
         return self._context.retriever.recall(phrase, self._body.pose)

@@ -116,6 +116,23 @@ def test_a_search_reports_each_find_from_beside_it_and_says_what_it_missed(tmp_p
 
 
 @pytest.mark.slow
+def test_a_known_thing_that_does_not_show_from_one_place_is_looked_at_from_another(tmp_path, monkeypatch):
+    def blind_at_the_first_stop(image):
+        here = errand.simulator.true_pose
+        stops.append(here.xy)
+        return [] if here.distance_to(stops[0]) < 0.3 else detect(image)
+
+    stops, steps = [], []
+    monkeypatch.setattr(search, "MAX_SECONDS", 40.0)
+    with Errand(Settings(memory=tmp_path)) as errand:
+        assert run(errand, Find(targets=["the tv"])).status == "succeeded"
+        detect = errand.observer.detector.detect
+        monkeypatch.setattr(errand.observer.detector, "detect", blind_at_the_first_stop)
+        assert run(errand, Find(targets=["the tv"]), steps.append).status == "succeeded"
+    assert not any("looking again" in step for step in steps)
+
+
+@pytest.mark.slow
 def test_view_coverage_resumes_after_its_budget_and_ends_at_home(tmp_path):
     with blind_errand(tmp_path) as errand:
         assert "Time is up" in run(errand, Explore(strategy="pacom", minutes=0.3)).reply
