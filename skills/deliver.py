@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 
@@ -75,12 +76,11 @@ def _put_nearby(context: Context, point: Array, *, tables: bool = True) -> str:
         return np.where(fits, -spots[:, 2], np.inf)
 
     problems = []
-    for heading in (*headings[:1], *(body.pose.yaw + _TURNS)):
+    for squeeze, heading in product((False, True), (*headings[:1], *(body.pose.yaw + _TURNS))):
         face(body, heading)
         try:
-            return (
-                "on the table" if put_on_a_spot(context, preference)[2] > relations.FLOOR else "on the floor"
-            )
+            height = put_on_a_spot(context, preference, squeeze=squeeze)[2]
+            return "on the table" if height > relations.FLOOR else "on the floor"
         except TryElsewhere as error:
             problems.append(error)
     raise problems[0]

@@ -12,7 +12,7 @@ from robot.errors import TaskFailed
 from robot.geometry import Array, transform
 from robot.manipulation.clouds import LEAST_POINTS, points_of
 from robot.manipulation.paths import Workspace
-from robot.manipulation.placing import Placing, free_spots, mouth_of, plan_placing
+from robot.manipulation.placing import Placing, are_crowded, free_spots, mouth_of, plan_placing
 from skills.arm import GENTLY, Blocked, Manipulator, load_of
 from skills.context import Context
 from skills.holding import the_load
@@ -20,10 +20,14 @@ from skills.reach import in_base_frame, reach_for
 
 # What each free spot costs, given (n, 3) of them on the map. Infinite where it will not do.
 Preference = Callable[[Array], Array]
+_CROWDED_COST = 0.3
 
 
-def put_on_a_spot(context: Context, preference: Preference) -> Array:
-    """Somewhere ahead of where the robot stands. Returns the spot, or raises `TryElsewhere`."""
+def put_on_a_spot(context: Context, preference: Preference, *, squeeze: bool = True) -> Array:
+    """Somewhere ahead of where the robot stands. Returns the spot, or raises `TryElsewhere`.
+
+    Spots by something tall come last. Without `squeeze`, they will not do.
+    """
     body = context.require_body()
     assert body.held is not None
     arm = Manipulator(body)
@@ -38,6 +42,7 @@ def put_on_a_spot(context: Context, preference: Preference) -> Array:
         & (np.abs(spots[:, 1]) < 0.7 * spots[:, 0])
     )
     costs = preference(transform(body.pose.matrix(), spots)) + distances + 0.5 * np.abs(spots[:, 1])
+    costs[are_crowded(spots, around)] += _CROWDED_COST if squeeze else np.inf
     usable = within & np.isfinite(costs)
     placing = _plan(context, arm, around, spots[usable][np.argsort(costs[usable])])
     name = the_load(context.memory)

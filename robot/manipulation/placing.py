@@ -21,6 +21,7 @@ ELBOW_ROOM = 0.04
 DROP = 0.003
 LETTING_GO = 0.05  # how much wider the fingers open
 _MOST_TRIED = 12
+_CROWDED = 0.2  # metres away, and metres high
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,17 @@ class Placing:
 
 def free_spots(points: Array, load: Box) -> Array:
     """Points, (n, 3), around which enough level surface was seen to hold the load."""
-    size = round(2 * FARTHEST / CELL) + 1
-    cells = tuple(((points[:, :2] + FARTHEST) / CELL).astype(int).T)
-    high = np.full((size, size), -9, np.float32)
-    np.maximum.at(high, cells, points[:, 2].astype(np.float32))
+    high = _heights(points)
     low = np.where(high > -9, high, np.float32(9))  # only the top counts: the floor shows beneath a table
     seen = cv2.morphologyEx((high > -9).view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
-    cells_across = 2 * math.ceil((load.half[:2].max() + ELBOW_ROOM) / CELL) + 1
-    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (cells_across, cells_across))
+    disc = _disc(load.half[:2].max() + ELBOW_ROOM)
     free = (cv2.erode(seen, disc) > 0) & (cv2.dilate(high, disc) - cv2.erode(low, disc) < FLAT) & (high > -9)
     return np.column_stack([(np.argwhere(free) + 0.5) * CELL - FARTHEST, high[free]])
+
+
+def are_crowded(spots: Array, points: Array) -> Array:
+    """Which spots lie by something tall. The arm would pass close to it, and thin parts may not show."""
+    return np.asarray(cv2.dilate(_heights(points), _disc(_CROWDED))[_cells(spots)] > spots[:, 2] + _CROWDED)
 
 
 def mouth_of(points: Array, near: Array) -> Array:
@@ -95,3 +97,18 @@ def plan_placing(loaded: Workspace, start: Array, spots: Iterable[Array]) -> Pla
                 return Placing(standing, opening, out, up[::-1], [*away, *back])
             problem = "something is in my arm's way"
     raise TryElsewhere(problem)
+
+
+def _cells(points: Array) -> tuple[Array, ...]:
+    return tuple(((points[:, :2] + FARTHEST) / CELL).astype(int).T)
+
+
+def _heights(points: Array) -> Array:
+    """The highest point in each cell around the base, or -9."""
+    high = np.full((round(2 * FARTHEST / CELL) + 1,) * 2, -9, np.float32)
+    np.maximum.at(high, _cells(points), points[:, 2].astype(np.float32))
+    return high
+
+
+def _disc(radius: float) -> Array:
+    return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * math.ceil(radius / CELL) + 1,) * 2)

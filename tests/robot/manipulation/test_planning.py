@@ -12,7 +12,7 @@ from robot.manipulation.grasps import plan_grasps
 from robot.manipulation.own_body import without_own_body
 from robot.manipulation.paths import Workspace
 from robot.manipulation.picking import plan_pick
-from robot.manipulation.placing import free_spots, mouth_of, plan_placing
+from robot.manipulation.placing import are_crowded, free_spots, mouth_of, plan_placing
 from robot.sensors import Frame
 from robot.simulation.camera import LENS
 from robot.simulation.head import base_from_camera
@@ -100,6 +100,13 @@ def test_the_floor_that_shows_beneath_a_table_takes_no_room_from_its_top():
     spots = free_spots(np.vstack([TABLE, floor]), load)
     assert np.array_equal(spots[spots[:, 2] > 0], free_spots(TABLE, load))
     assert (spots[:, 2] == 0).any()
+
+
+def test_floor_by_an_overhanging_leaf_is_crowded_but_not_floor_by_a_book():
+    floor = Box.upright((0.6, 0, 0), (0.35, 0.7, 0)).lattice(0.01)
+    leaf, book = (0.6, 0.4, 0.55), (0.6, -0.4, 0.05)
+    spots = np.array([(0.6, 0.25, 0), (0.6, 0, 0), (0.6, -0.25, 0)])
+    assert are_crowded(spots, np.vstack([floor, leaf, book])).tolist() == [True, False, False]
 
 
 def test_an_open_bin_has_a_mouth_and_a_shut_one_has_none():
