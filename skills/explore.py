@@ -10,10 +10,10 @@ from memory.home import Memory
 from memory.known import KnownObject
 from robot.errors import TaskFailed, TimedOut
 from robot.geometry import Array
+from robot.mapping.outlines import distance_to
 from robot.planning.viewpoints import Strategy
 from skills import wording
 from skills.bearings import find_bearings
-from skills.body import Body
 from skills.context import Context
 from skills.navigate import find_room, go_home
 from skills.outcome import Outcome
@@ -26,6 +26,7 @@ _NEARBY = 3.0  # a glimpse within this distance is settled before moving on
 _LOOKS = 2  # at the glimpses in one place
 _LOOKS_IF_TALL = 4  # a tall thing fits the picture from few places, and the first looks often miss it
 _ONE_PLACE = 0.6
+_ON_A_WALL = 0.2
 _MOST_EARLIER_FRAMES = 300
 _COMPLETE_NOTE = "explored"
 _ROUND_NOTE = "explored before"  # the last keyframe before the present round began
@@ -48,11 +49,11 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     if method.reads_frames:
         _show_frames(context, method, earlier)
     while not time_is_up() and survey.advance(call_off=time_is_up):
-        while not time_is_up() and _settle_a_glimpse(context, body, looks, _NEARBY, time_is_up):
+        while not time_is_up() and _settle_a_glimpse(context, looks, _NEARBY, time_is_up, region):
             pass
         body.task.report(f"I have seen {survey.seen_area():.0f} m² and {len(memory.objects.all())} objects.")
     finished = not time_is_up()
-    while not room and not time_is_up() and _settle_a_glimpse(context, body, looks, math.inf, time_is_up):
+    while not room and not time_is_up() and _settle_a_glimpse(context, looks, math.inf, time_is_up):
         pass
     if finished and not room:
         memory.notes.put(_COMPLETE_NOTE, True)
@@ -105,9 +106,14 @@ class _Look(NamedTuple):
 
 
 def _settle_a_glimpse(
-    context: Context, body: Body, looks: list[_Look], within: float, call_off: Callable[[], bool]
+    context: Context,
+    looks: list[_Look],
+    within: float,
+    call_off: Callable[[], bool],
+    region: Array | None = None,
 ) -> bool:
     """Looks are counted by place, since a shelf of books gives new glimpses at every look."""
+    body = context.require_body()
 
     def distance(known: KnownObject) -> float:
         return body.pose.distance_to(known.position)
@@ -123,6 +129,8 @@ def _settle_a_glimpse(
         return (_LOOKS_IF_TALL if is_tall(known) else _LOOKS) - len(spots_tried(known))
 
     doubtful = [known for known in context.memory.objects.all(believed=False) if not known.believed]
+    if region is not None:
+        doubtful = [known for known in doubtful if distance_to(region, known.position) < _ON_A_WALL]
     nearest = min((known for known in doubtful if looks_left(known) > 0), key=distance, default=None)
     if nearest is None or distance(nearest) > within:
         return False

@@ -12,11 +12,12 @@ from benchmarks.episodes import gap_to
 from memory.known import KnownObject, Recall
 from robot.errors import BadInput, TaskFailed
 from robot.geometry import BODY_FROM_OPTICAL
+from robot.mapping.outlines import distance_to
 from robot.perception.detr import COCO_LABELS
 from robot.perception.open_vocabulary.clip import Clip
 from robot.perception.visibility import DepthView
 from robot.sensors import Intrinsics
-from skills import search
+from skills import explore, search
 from skills.clues import MemoryClues, may_be_a_part, may_be_misnamed
 from skills.context import Context, Task
 from skills.seen_across import horizon
@@ -149,6 +150,22 @@ def test_view_coverage_resumes_after_its_budget_and_ends_at_home(tmp_path):
         run(errand, Explore(minutes=0.12))
         assert first_looks >= 5
         assert sum(stopped_at.distance_to(point) < 0.1 for point in looks[first_looks:]) < 3
+
+
+@pytest.mark.slow
+def test_exploring_a_room_leaves_the_glimpses_in_other_rooms_alone(tmp_path, monkeypatch):
+    def glimpse_at(x, y):
+        return KnownObject(0, "cup", np.array([x, y, 0.5]), np.tile((x, y), (4, 1)), 0.45, 0.55, 0, False)
+
+    with blind_errand(tmp_path) as errand:
+        run(errand, Explore(minutes=0.5))
+        room = errand.memory.places.room_at(errand.simulator.true_pose.xy)
+        around = [glimpse_at(x, y) for x in range(-9, 10) for y in range(-9, 10)]
+        visited = []
+        monkeypatch.setattr(errand.memory.objects, "all", lambda believed=True: [] if believed else around)
+        monkeypatch.setattr(explore, "take_a_look", lambda body, known, *_, **__: visited.append(known))
+        run(errand, Explore(room=room.name))
+    assert max(distance_to(room.polygon, known.position) for known in visited) < 0.25
 
 
 @pytest.mark.slow
