@@ -23,8 +23,7 @@ from robot.geometry import Array
 from robot.perception.detr import Detr
 from robot.perception.protocols import Detection
 
-REPORTED_SEEDS = tuple(range(2010, 2020))  # lower seeds served in development
-SEARCH_SEEDS = tuple(range(2020, 2030))  # refrigerators missed in the houses above informed how it searches
+REPORTED_SEEDS = tuple(range(2030, 2040))  # lower seeds served in development
 ROBOTS: dict[str, dict[str, Any]] = {
     "laser": {"sensors": "laser"},
     "rgbd": {"sensors": "rgbd"},
@@ -97,8 +96,8 @@ def share(successes: int, trials: int) -> str:
     return f"{successes} of {trials} ({successes / trials:.0%}; 95 % interval {low:.0%} to {high:.0%})"
 
 
-def house_options(description: str | None, seeds: Sequence[int] = REPORTED_SEEDS) -> argparse.ArgumentParser:
+def house_options(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seeds", type=int, nargs="+", default=seeds)
+    parser.add_argument("--seeds", type=int, nargs="+", default=REPORTED_SEEDS)
     parser.add_argument("--robot", choices=ROBOTS, default="laser")
     return parser

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from assistant.reply import Listener
-from benchmarks.episodes import ROBOTS, house_options, share, truth_of
+from benchmarks.episodes import REPORTED_SEEDS, ROBOTS, house_options, share, truth_of
 from benchmarks.explored import explored_house
 from benchmarks.fetch_stage import staged
 from benchmarks.workers import on_each_core
-from robot.geometry import Pose
+from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE
 from robot.simulation.simulator import Simulator
 from robot.simulation.worlds import home_named
@@ -29,12 +29,20 @@ def centre(thing: dict[str, Any]) -> tuple[float, float]:
     return (thing["min"][0] + thing["max"][0]) / 2, (thing["min"][1] + thing["max"][1]) / 2
 
 
+def floor_spot(simulator: Simulator, taken: list[Array], random: Random) -> Array:
+    floor = simulator.reachable_floor(radius=0.5, swept=False)
+    spots = floor.centre_of(np.argwhere(floor.cells == FREE))
+    return random.choice([spot for spot in spots if min(math.dist(spot, p) for p in taken) > LEAST_MOVE])
+
+
 def move_all(simulator: Simulator, world: str, label: str) -> None:
     """Each to a random edge of any top that the robot can drive up to, away from the old places."""
     random, items = Random(f"{world} {label}"), home_named(world).items
     floor = simulator.reachable_floor(radius=0.36, swept=False)
     taken = [item.pose.xy for item in items if item.model.label == label] + [simulator.true_pose.xy]
-    for name in [item.name for item in items if item.model.label == label]:
+    names = [item.name for item in items if item.model.label == label]
+    moved = 0
+    for name in names:
         for _ in range(2000):
             top = random.choice([item for item in items if item.model.has_flat_top])
             side, length = random.choice(top.footprint.sides())
@@ -45,9 +53,12 @@ def move_all(simulator: Simulator, world: str, label: str) -> None:
             if far and not crowded and floor.sample(floor.cells, stand[None], 1)[0] == FREE:
                 break
         else:
-            simulator.remove_object(name)  # the house has no room to move them all
-            continue
+            if moved or name != names[-1]:
+                simulator.remove_object(name)  # the house has no room to move them all
+                continue
+            spot = floor_spot(simulator, taken, random)  # one must be left to fetch
         simulator.move_object(name, spot.tolist())
+        moved += 1
         taken.append(spot)
 
 
@@ -108,7 +119,7 @@ def main() -> None:
     parser.add_argument("--things", nargs="+", choices=THINGS, default=THINGS)
     parser.add_argument("--moved", action="store_true")
     options = parser.parse_args()
-    seeds = options.seeds or range(2010, 2020 if options.moved else 2025)
+    seeds = options.seeds or range(REPORTED_SEEDS[0], REPORTED_SEEDS[0] + (10 if options.moved else 15))
     if options.moved:
         list(on_each_core(explored_house, [(seed, options.robot) for seed in seeds]))
     cases = [(seed, label, options.robot, options.moved) for seed in seeds for label in options.things]

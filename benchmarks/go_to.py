@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.episodes import SEARCH_SEEDS, episode, gap_to, house_options, share, truth_of
+from benchmarks.episodes import episode, gap_to, house_options, share, truth_of
 from benchmarks.workers import on_each_core
 
 TARGETS = ("refrigerator", "couch", "bed", "toilet", "potted plant")
@@ -25,7 +25,7 @@ def run(seed: int, target: str, robot: str) -> tuple[bool, bool, int]:
 
 
 def main() -> None:
-    parser = house_options(__doc__, SEARCH_SEEDS)
+    parser = house_options(__doc__)
     parser.add_argument("--targets", nargs="+", default=TARGETS)
     options = parser.parse_args()
     cases = [(seed, target, options.robot) for seed in options.seeds for target in options.targets]

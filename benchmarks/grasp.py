@@ -21,7 +21,7 @@ from PIL import Image
 from assistant.reply import Listener
 from assistant.wiring import Errand
 from benchmarks.datasets import dataset
-from benchmarks.episodes import share, truth_of
+from benchmarks.episodes import REPORTED_SEEDS, share, truth_of
 from benchmarks.fetch_stage import staged
 from benchmarks.workers import on_each_core
 from robot.cache import cache_folder
@@ -155,7 +155,7 @@ def _standing_room(world: str) -> FloorMap:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(2010, 2015))
+    parser.add_argument("--seeds", type=int, nargs="+", default=REPORTED_SEEDS[:5])
     parser.add_argument("--objects", nargs="+", choices=WORDS, default=list(WORDS))
     options = parser.parse_args()
     lifted: Counter[str] = Counter()

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.episodes import REPORTED_SEEDS
 from benchmarks.workers import on_each_core
 from benchmarks.ycb_stage import NAMES, YcbStage
 from memory.home import Memory
@@ -114,7 +115,7 @@ def tally_of(seed: int) -> Counter[str]:
 
 
 def main() -> None:
-    seeds = [int(word) for word in sys.argv[1:]] or range(2010, 2020)
+    seeds = [int(word) for word in sys.argv[1:]] or REPORTED_SEEDS
     tally = sum(on_each_core(tally_of, [(seed,) for seed in seeds]), Counter[str]())
     for kind in ("taught by photos", "taught by camera", "absent, and said to be"):
         print(f"{kind}: {tally[kind]} of {tally[f'{kind} tries']}")

@@ -19,7 +19,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.stats import bootstrap
 
-from benchmarks.episodes import SEARCH_SEEDS, gap_to, house_options, open_errand, share, truth_of
+from benchmarks.episodes import gap_to, house_options, open_errand, share, truth_of
 from benchmarks.workers import on_each_core
 from robot.cache import cache_folder
 from robot.geometry import Array
@@ -165,7 +165,7 @@ def summarise(rows: dict[str, list[Row]]) -> None:
 
 
 def main() -> None:
-    parser = house_options(__doc__, SEARCH_SEEDS)
+    parser = house_options(__doc__)
     parser.add_argument("--strategies", nargs="+", default=["tour", "frontier", "pomdp"])
     parser.add_argument("--triples", type=int, default=4, help="episodes in each house")
     parser.add_argument("--results", type=Path, default=cache_folder("benchmarks") / "three_objects.jsonl")
