@@ -55,10 +55,7 @@ def plan_grasps(target: Target, around: Array, spec: ArmSpec) -> list[Grasp]:
         holds = [[hold for pose in from_above for hold in _rims(pose, target, spec)]]
         most_play = ENOUGH_PLAY
     if not any(holds):
-        raise Hopeless(
-            f"it is {200 * target.box().half[:2].min():.0f} cm wide, "
-            f"and my gripper opens only {100 * spec.max_opening:.0f} cm"
-        )
+        raise Hopeless(_why_no_hold(target, spec))
     grasps: list[Grasp] = []
     for style in holds:
         fitting = [
@@ -68,6 +65,17 @@ def plan_grasps(target: Target, around: Array, spec: ArmSpec) -> list[Grasp]:
     if not grasps:
         raise TryElsewhere("there is no room for my fingers around it")
     return grasps
+
+
+def _widest_hold(spec: ArmSpec) -> float:
+    return spec.max_opening - 2 * LEAST_PLAY
+
+
+def _why_no_hold(target: Target, spec: ArmSpec) -> str:
+    width, widest = round(200 * target.box().half[:2].min()), math.floor(100 * _widest_hold(spec))
+    if width <= widest:
+        return "I see no place on it that my fingers could hold"
+    return f"it is {width} cm wide, and my gripper takes only {widest} cm"
 
 
 def _doubt(grasp: Grasp, facing: float) -> float:
@@ -88,7 +96,7 @@ def _whole(pose: Array, target: Target, spec: ArmSpec) -> Iterator[tuple[Array, 
     pose = _advanced(pose, local[:, 0].min() + 0.6 * spec.finger_length, target)
     across = _slice(pose, target.points)
     across = across[across[:, 0] < hand.TIP + 0.005, 1]
-    if len(across) >= 8 and np.ptp(across) <= spec.max_opening - 2 * LEAST_PLAY:
+    if len(across) >= 8 and np.ptp(across) <= _widest_hold(spec):
         yield hand.shifted(pose, pose[:3, 1] * (across.min() + across.max()) / 2), float(np.ptp(across))
 
 

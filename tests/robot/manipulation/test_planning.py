@@ -55,8 +55,20 @@ def test_the_fingers_keep_away_from_a_neighbour(arm):
 def test_a_wide_bowl_is_taken_by_its_rim_and_a_wide_box_is_refused(arm):
     best = plan_grasps(Target(ring(0.09, 0.06), TOP), TABLE, arm.spec)[0]
     assert math.dist(best.base_from_tool[:2, 3], (0.55, 0)) == pytest.approx(0.09, abs=0.02)
-    with pytest.raises(Hopeless, match="it is 20 cm wide, and my gripper opens only 13 cm"):
+    with pytest.raises(Hopeless, match="it is 20 cm wide, and my gripper takes only 11 cm"):
         plan_grasps(Target(block((0.2, 0.2, 0.1)), TOP), TABLE, arm.spec)
+
+
+@pytest.mark.parametrize(
+    ("points", "reason"),
+    [
+        (block((0.13, 0.13, 0.1)), "it is 13 cm wide, and my gripper takes only 11 cm"),
+        (block((0.03, 0.03, 0.03))[::40], "no place on it that my fingers could hold"),
+    ],
+)
+def test_a_refusal_blames_the_width_only_when_it_is_too_much(arm, points, reason):
+    with pytest.raises(Hopeless, match=reason):
+        plan_grasps(Target(points, TOP), TABLE, arm.spec)
 
 
 def test_the_arm_goes_over_what_is_in_its_way(arm):
