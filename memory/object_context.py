@@ -12,13 +12,14 @@ from robot.perception.kinds import kind
 SOLID = ("bed", "couch", "bathtub", "refrigerator", "wardrobe", "bookcase")
 COMPUTERS = ("laptop", "keyboard", "tv")
 CHAIR_REACH = 0.45
+BACKREST = 0.15
 CARRIERS = ("person", "bowl", "potted plant", "teddy bear", "laptop", "backpack", "suitcase")
 ABOVE_A_BOWL = 0.1
 CLOTHES = ("tie", "frisbee", "umbrella", "baseball glove")  # or what clothes are taken for
 
 
 def parts(tracks: Sequence[Track]) -> set[Track]:
-    """What is only a part of something larger: pillows taken for chairs, a bookcase's books, or clothes."""
+    """What is only a part of something larger: a bed's pillows, a chair's seat, books, or clothes."""
     found: set[Track] = set()
     centres = np.array([track.position[:2] for track in tracks])
     for host in tracks:
@@ -31,6 +32,8 @@ def parts(tracks: Sequence[Track]) -> set[Track]:
             }
         elif host.believed and host.label == "person":
             found |= {track for track in tracks if track.label in CLOTHES and rides_on(track, host)}
+        elif host.label == "coffee table" and any(_is_seat_of(host, chair) for chair in tracks):
+            found.add(host)
     return found
 
 
@@ -65,6 +68,15 @@ def _outside(host: Track, points: Array) -> Array:
     sides = host.corners[[1, 3], :2] - host.corners[0, :2]
     lengths = np.linalg.norm(sides, axis=1) + 1e-9
     return (np.abs((points - host.position[:2]) @ sides.T) / lengths - lengths / 2).max(axis=1)
+
+
+def _is_seat_of(table: Track, chair: Track) -> bool:
+    """From the side a seat looks like a low table, but no table has a backrest."""
+    if chair.label != "chair" or not chair.believed or table.name or table.vouched:
+        return False
+    apart = float(np.linalg.norm(table.position[:2] - chair.position[:2]))
+    low, high = chair.corners[[0, 4], 2]
+    return apart < 0.25 * chair.radius and bool(high - low > kind(table.label).height[1] + BACKREST)
 
 
 def _is_part(track: Track, host: Track, outside: float) -> bool:

@@ -102,6 +102,17 @@ def test_a_pillow_is_not_a_chair(room):
     assert room.believed() == ["bed"]
 
 
+@pytest.mark.parametrize(("y", "expected"), [(0, ["chair"]), (0.6, ["chair", "coffee table"])])
+def test_a_seat_is_not_a_coffee_table_but_one_beside_it_is(room, y, expected):
+    room.put("white", "coffee table", 2.2, y, size=(0.55, 0.6, 0.45))
+    room.look((2.2, y, 0.4))
+    assert room.believed() == ["coffee table"]
+    room.called["white"] = None
+    room.put("red", "chair", 2.2, 0, size=(0.57, 0.57, 0.9))
+    room.look((2.2, 0, 0.5))
+    assert room.believed() == expected
+
+
 def test_a_table_with_a_computer_is_a_desk(room):
     room.put("brown", "dining table", 2, 0)
     room.look((2, 0, 0.6))
