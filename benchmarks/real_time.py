@@ -167,9 +167,7 @@ def stop(robot: ServedRobot, folder: Path, options: argparse.Namespace) -> None:
             try:
                 for trial in range(options.trials or 200):
                     start = time.monotonic()
-                    asked = pool.submit(
-                        errand.assistant.handle, "tell me a story about the house", user="other"
-                    )
+                    asked = pool.submit(errand.assistant.handle, "tell me a story about the house")
                     spinning = pool.submit(spin, ("left", "right")[trial % 2])
                     robot.next("told", start, lambda event: event.turn != 0)
                     time.sleep(dice.uniform(0, 0.1))
