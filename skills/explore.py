@@ -28,6 +28,8 @@ _LOOKS_IF_TALL = 4  # a tall thing fits the picture from few places, and the fir
 _ONE_PLACE = 0.6
 _ON_A_WALL = 0.2
 _MOST_EARLIER_FRAMES = 300
+_TIME_IS_UP = ' Time is up; say "explore" and I will go on.'
+_SHUT_IN = ' My way back is blocked, so there may be more; clear it and say "explore", and I will go on.'
 _COMPLETE_NOTE = "explored"
 _ROUND_NOTE = "explored before"  # the last keyframe before the present round began
 
@@ -55,14 +57,16 @@ def explore(context: Context, strategy: str | None, room: str | None, minutes: f
     finished = not time_is_up()
     while not room and not time_is_up() and _settle_a_glimpse(context, looks, math.inf, time_is_up):
         pass
-    if finished and not room:
+    shut_in = finished and survey.is_shut_in()
+    if finished and not room and not shut_in:
         memory.notes.put(_COMPLETE_NOTE, True)
     if not finished and minutes is None:
         raise TimedOut(f'I have explored for {MAX_MINUTES} minutes; say "explore" and I will go on.')
     body.update_rooms()
-    if finished and method.ends_at_home:
+    if finished and method.ends_at_home and not shut_in:
         go_home(context)
-    return _summary(context, survey.seen_area(), room, finished)
+    ending = _SHUT_IN if shut_in else "" if finished else _TIME_IS_UP
+    return _summary(context, survey.seen_area(), room, ending)
 
 
 def _this_round(memory: Memory) -> tuple[list[int], Array]:
@@ -142,7 +146,7 @@ def _settle_a_glimpse(
     return True
 
 
-def _summary(context: Context, area: float, room: str | None, finished: bool) -> Outcome:
+def _summary(context: Context, area: float, room: str | None, ending: str) -> Outcome:
     objects, places = context.memory.objects.all(), context.memory.places
     if place := places.named(room) if room else None:
         objects = [known for known in objects if known.room == place.name]
@@ -150,6 +154,5 @@ def _summary(context: Context, area: float, room: str | None, finished: bool) ->
     else:
         rooms = wording.counted(len(places.rooms()), "room")
         opening = f"I have explored {area:.0f} square metres in {rooms}"
-    ending = "" if finished else ' Time is up; say "explore" and I will go on.'
     seen = f"I know of {wording.inventory(objects)}." if objects else "I recognised nothing there."
     return Outcome(f"{opening}. {seen}{ending}", objects=tuple(objects))

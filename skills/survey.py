@@ -19,7 +19,7 @@ from robot.planning.sight import BEARINGS, Sight
 from robot.planning.viewpoints import Coverage, Lead, Situation, Strategy, Viewpoint, area_by_heading
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, Body
-from skills.travel import costmap_for, travel
+from skills.travel import Goal, costmap_for, travel
 
 if TYPE_CHECKING:
     from robot.sensors import View
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _USEFUL_FIELD = 0.9  # a thing at the picture's very edge is cut off
 _WORTH_A_VIEW_IN_PASSING = 1.5  # square metres
 _MOST_LOOKS_AT_A_STOP = 7
+_MOST_ESCAPES = 5
+_BACK = 1.0  # metres from the first stop that count as being back there
 _SHARED_VIEW = 10.0  # metres between two cameras, beyond which they see nothing in common
 
 
@@ -57,6 +59,7 @@ class Survey:
         self._earlier = [(camera.x, camera.y, camera.yaw) for camera in cameras]
         self._field = body.field_of_view * _USEFUL_FIELD
         self._tried: list[Array] = []
+        self._escapes = 0
         self._cached: tuple[Sight, dict[bytes, Array]] | None = None
 
     def advance(self, call_off: Callable[[], bool] = lambda: False) -> bool:
@@ -65,7 +68,7 @@ class Survey:
         if not self._tried and self.look_here(call_off):
             return True
         if (viewpoint := self.choose()) is None:
-            return False
+            return self._get_out(call_off)
         self.visit(viewpoint, call_off)
         return True
 
@@ -96,11 +99,7 @@ class Survey:
 
     def visit(self, viewpoint: Viewpoint, call_off: Callable[[], bool]) -> None:
         point, heading = viewpoint.point, viewpoint.heading
-
-        def goal(costmap: Costmap, costs: Array) -> Array:
-            if (reachable := nearest_reachable(costmap, costs, point, within=0.5)) is None:
-                raise NoRoute("I cannot get to that viewpoint.")
-            return reachable
+        goal = _goal_near(point, 0.5)
 
         def no_longer_wanted() -> bool:
             return call_off() or (
@@ -132,6 +131,31 @@ class Survey:
         sight, _ = self._outlook()
         seen = sight.seen_from(self._cameras(), self._field) & (sight.floor.cells == FREE)
         return float((seen & self._wanted(sight.floor)).sum()) * sight.floor.resolution**2
+
+    def is_shut_in(self) -> bool:
+        """Whether the way back to the first stop has closed, so that unseen places may be out of reach."""
+        costmap = costmap_for(self._body)
+        if not self._tried or costmap.is_kept_out(self._tried[0]):
+            return False
+        costs = travel_costs(costmap, self._body.pose.xy)
+        return nearest_reachable(costmap, costs, self._tried[0], within=_BACK) is None
+
+    def _get_out(self, call_off: Callable[[], bool]) -> bool:
+        """A gap that only just let the robot in can close on the map. True if it got out of one."""
+        if self._escapes >= _MOST_ESCAPES or not self.is_shut_in():
+            return False
+        self._escapes += 1
+        try:
+            travel(
+                self._body,
+                _goal_near(self._tried[0], _BACK),
+                worth_study=self.is_worth_study,
+                call_off=lambda: call_off() or not self.is_shut_in(),
+                insist=True,
+            )
+        except Unreachable:
+            return False
+        return True
 
     def _look_around(self, call_off: Callable[[], bool]) -> bool:
         """Take the views from here that add something, the richest first. False if there are none."""
@@ -191,3 +215,12 @@ class Survey:
         inside = np.zeros(floor.cells.shape, np.uint8)
         cv2.fillPoly(inside, [floor.cell_of(self._region)[:, ::-1].astype(np.int32)], 1)
         return np.asarray(cv2.dilate(inside, np.ones((5, 5), np.uint8)) > 0)
+
+
+def _goal_near(point: Array, within: float) -> Goal:
+    def goal(costmap: Costmap, costs: Array) -> Array:
+        if (reachable := nearest_reachable(costmap, costs, point, within=within)) is None:
+            raise NoRoute("I cannot get to that viewpoint.")
+        return reachable
+
+    return goal

@@ -69,6 +69,22 @@ def test_when_a_door_closes_it_takes_the_other(start):
     assert errand.simulator.truth()["path_length"] - before > 4.5
 
 
+@pytest.mark.parametrize("opens_again", [True, False])
+def test_exploring_gets_out_when_it_is_shut_in_or_says_so(start, opens_again):
+    errand, said, farthest = start(), [], [0.0]
+
+    def door(seconds):
+        farthest[0] = max(farthest[0], errand.simulator.true_pose.x)
+        opened = opens_again and any("waiting" in text for text in said)
+        return (2.06, 0) if farthest[0] > 2.6 and not opened else AWAY
+
+    Mover(errand.simulator, DOOR_LEAF, door)
+    outcome = run(errand, Explore(), said.append)
+    assert any("waiting" in text for text in said)
+    assert ("way back is blocked" not in outcome.reply) == opens_again
+    assert bool(errand.memory.notes.get("explored")) == opens_again
+
+
 def test_a_door_that_opens_just_in_front_of_it_does_not_make_it_lost(start):
     errand, said = start(), []
     Mover(errand.simulator, DOOR_LEAF, lambda seconds: (2.06, 0) if 2.9 < seconds < 7.2 else AWAY)
