@@ -12,10 +12,11 @@ from memory.keep_out import Zone
 from memory.known import KnownObject
 from robot.geometry import Array
 from robot.mapping.outlines import holder_of
+from robot.planning.approach import nearest_reachable
 from robot.planning.astar import plan_route, travel_costs
 from robot.planning.costmap import Costmap
 from robot.planning.doubtful import cells_along
-from robot.planning.failures import KeptOut, Unreachable
+from robot.planning.failures import KeptOut, NoRoute, Unreachable
 from robot.planning.routes import resample
 from robot.planning.zones import cells_under
 from skills import wording
@@ -26,6 +27,15 @@ _ON_A_WALL = 0.05
 
 # Picks the goal anew for each plan, from the cost map and the cost of reaching each cell.
 Goal = Callable[[Costmap, Array], Array]
+
+
+def goal_near(point: Array, within: float, name: str) -> Goal:
+    def goal(costmap: Costmap, costs: Array) -> Array:
+        if (reachable := nearest_reachable(costmap, costs, point, within)) is None:
+            raise NoRoute(f"I cannot get to {name}: it is blocked, or off the floor that I have mapped.")
+        return reachable
+
+    return goal
 
 
 def costmap_for(body: Body) -> Costmap:

@@ -8,9 +8,6 @@ from memory.known import KnownObject, Place
 from memory.room_kinds import room_kind
 from robot.errors import TaskFailed
 from robot.geometry import Array
-from robot.planning.approach import nearest_reachable
-from robot.planning.costmap import Costmap
-from robot.planning.failures import NoRoute
 from skills import wording
 from skills.answers import caveat
 from skills.arrival import AT_HAND
@@ -19,7 +16,7 @@ from skills.body import Body
 from skills.choices import any_will_do, which_one
 from skills.context import Context
 from skills.coordinates import POINT
-from skills.driving_map import refuse_if_kept_out
+from skills.driving_map import goal_near, refuse_if_kept_out
 from skills.outcome import Outcome
 from skills.search import Search
 from skills.survey import CLOSE, QUICK, Survey
@@ -87,13 +84,8 @@ def _go_to_spot(context: Context, name: str, point: Array, yaw: float | None = N
 
 
 def go_to_point(body: Body, name: str, point: Array, within: float) -> None:
-    def goal(costmap: Costmap, costs: Array) -> Array:
-        if (reachable := nearest_reachable(costmap, costs, point, within)) is None:
-            raise NoRoute(f"I cannot get to {name}: it is blocked, or off the floor that I have mapped.")
-        return reachable
-
     body.task.report(f"Going to {name}.")
-    travel(body, goal, insist=True)
+    travel(body, goal_near(point, within, name), insist=True)
 
 
 def _go_to_speaker(context: Context) -> Outcome:

@@ -13,13 +13,13 @@ from robot.geometry import Array, Pose
 from robot.mapping.floor_map import FREE, FloorMap
 from robot.planning.approach import nearest_reachable
 from robot.planning.astar import travel_costs
-from robot.planning.costmap import Costmap
-from robot.planning.failures import NoRoute, Unreachable
+from robot.planning.failures import Unreachable
 from robot.planning.sight import BEARINGS, Sight
 from robot.planning.viewpoints import Coverage, Lead, Situation, Strategy, Viewpoint, area_by_heading
 from skills.bearings import find_bearings
 from skills.body import FLOOR_GAZE, Body
-from skills.travel import Goal, costmap_for, travel
+from skills.driving_map import goal_near
+from skills.travel import costmap_for, travel
 
 if TYPE_CHECKING:
     from robot.sensors import View
@@ -99,7 +99,7 @@ class Survey:
 
     def visit(self, viewpoint: Viewpoint, call_off: Callable[[], bool]) -> None:
         point, heading = viewpoint.point, viewpoint.heading
-        goal = _goal_near(point, 0.5)
+        goal = goal_near(point, 0.5, "that viewpoint")
 
         def no_longer_wanted() -> bool:
             return call_off() or (
@@ -148,7 +148,7 @@ class Survey:
         try:
             travel(
                 self._body,
-                _goal_near(self._tried[0], _BACK),
+                goal_near(self._tried[0], _BACK, "where I began"),
                 worth_study=self.is_worth_study,
                 call_off=lambda: call_off() or not self.is_shut_in(),
                 insist=True,
@@ -215,12 +215,3 @@ class Survey:
         inside = np.zeros(floor.cells.shape, np.uint8)
         cv2.fillPoly(inside, [floor.cell_of(self._region)[:, ::-1].astype(np.int32)], 1)
         return np.asarray(cv2.dilate(inside, np.ones((5, 5), np.uint8)) > 0)
-
-
-def _goal_near(point: Array, within: float) -> Goal:
-    def goal(costmap: Costmap, costs: Array) -> Array:
-        if (reachable := nearest_reachable(costmap, costs, point, within=within)) is None:
-            raise NoRoute("I cannot get to that viewpoint.")
-        return reachable
-
-    return goal
