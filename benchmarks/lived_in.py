@@ -20,10 +20,12 @@ from benchmarks.explored import explored_house
 from benchmarks.fetch import DELIVERED, centre
 from benchmarks.fetch_stage import Stage, staged
 from benchmarks.workers import on_each_core
+from robot.mapping.floor_map import FREE
+from robot.simulation.home import Item
 from robot.simulation.simulator import Simulator
 from robot.simulation.worlds import home_named
 
-REPORTED_SEEDS = (2050, 2051, 2052, 2053, 2054, 2055)
+REPORTED_SEEDS = (2053, 2054, 2055, 2056, 2057, 2058)
 # What people with ALS put first (Choi et al. 2009), as they would say it, and the true labels that will do.
 PRIORITIES = {
     "TV remote": ("remote",),
@@ -35,7 +37,9 @@ PRIORITIES = {
 _ALSO = {"shoe": ("slipper",), "slipper": ("shoe",), "bottle": ("pill bottle",)}
 _TOO_BIG = ("laptop",)
 _MOVED = 0.1  # metres
-_STREWN = 4  # things that are put on the floor or the coffee table
+_WIDEST = 0.12  # that the gripper takes
+_STREWN = 4  # things on a table; the floor gets one fewer
+JOBS = ("cups", "table", "floor")
 
 Truth = dict[str, Any]
 
@@ -72,7 +76,7 @@ def play(seed: int, order: str, arrange: Stage = lambda simulator: None, verbose
         last = truth_of(errand)
     print(
         f"home:{seed} {order!r}: {last['path_length']:.0f} m, CPU {time.process_time() - started:.0f} s, "
-        f"{reply.failure}: {reply.text}"
+        f"{last['collisions']} collisions, {reply.failure}: {reply.text}"
     )
     before, after = (
         {thing["name"]: thing for thing in truth["objects"] if thing["name"] != truth["holding"]}
@@ -82,10 +86,18 @@ def play(seed: int, order: str, arrange: Stage = lambda simulator: None, verbose
     return Episode(reply, before, after, (user["x"], user["y"]), last["collisions"])
 
 
+def _labels(name: str) -> tuple[str, ...]:
+    return PRIORITIES.get(name, (name, *_ALSO.get(name, ())))
+
+
+def _meant(seed: int, name: str) -> list[Item]:
+    return [item for item in home_named(f"home:{seed}").items if item.model.label in _labels(name)]
+
+
 def bring(seed: int, name: str, verbose: bool) -> tuple[str, bool, str | None, int]:
     """The name, whether such a thing ended within a metre of the user, the failure code, and collisions."""
     episode = play(seed, f"bring me the {name}", verbose=verbose)
-    labels = PRIORITIES.get(name, (name, *_ALSO.get(name, ())))
+    labels = _labels(name)
     delivered = any(
         thing["label"] in labels and math.dist(centre(thing), episode.user) <= DELIVERED
         for thing in episode.moved
@@ -110,18 +122,59 @@ def names_for(seeds: Sequence[int], others: int) -> list[tuple[int, str]]:
     return cases
 
 
+def fits_the_gripper(item: Item) -> bool:
+    """By its narrow side, or by the rim of a bowl."""
+    return min(item.model.width, item.model.depth) <= _WIDEST or item.model.label in ("bowl", "glasses")
+
+
 def several(seed: int, job: str, verbose: bool) -> tuple[int, int, bool]:
     """How many things ended in the right place, of how many, and whether the reply claimed just those."""
-    items = home_named(f"home:{seed}").items
-    loose = [item for item in items if item.model.graspable]
+    home = home_named(f"home:{seed}")
+    loose, names = [item for item in home.items if item.model.graspable], []
+
+    def leave_on_the_table(simulator: Simulator) -> None:
+        on_it = [item for item in loose if item.on == table.name]
+        names.extend([item.name for item in on_it if fits_the_gripper(item)][:_STREWN])
+        for item in on_it:
+            if item.name not in names:
+                simulator.remove_object(item.name)
+
+    def strew_the_floor(simulator: Simulator) -> None:
+        """Of the robot's room. What lay there is taken away."""
+        here, random = simulator.true_pose, Random(seed)
+        room = next(room for room in home.rooms if room.bounds.holds(here.x, here.y))
+        for item in loose:
+            if item.on is None and room.bounds.holds(item.pose.x, item.pose.y):
+                simulator.remove_object(item.name)
+        rugs = [item.footprint.grown(0.15) for item in home.items if item.model.kind == "rug"]
+        floor, taken = simulator.reachable_floor(radius=0.3, swept=False), [here.xy]
+        spots = [
+            spot
+            for spot in floor.centre_of(np.argwhere(floor.cells == FREE))
+            if room.floor.holds(*spot) and not any(rug.holds(*spot) for rug in rugs)
+        ]
+        for item in random.sample(
+            [item for item in loose if item.on and fits_the_gripper(item)], _STREWN - 1
+        ):
+            taken.append(
+                random.choice([spot for spot in spots if min(math.dist(spot, at) for at in taken) > 0.5])
+            )
+            simulator.move_object(item.name, (*taken[-1], 0.0))
+            names.append(item.name)
+
     if job == "cups":
-        order, holder = "put all the cups in the kitchen sink", "sink"
-        names, spare = [item.name for item in loose if item.model.label == "cup"], []
+        names += [item.name for item in loose if item.model.label == "cup"]
+        episode, holder = play(seed, "put all the cups in the kitchen sink", verbose=verbose), "sink"
+    elif job == "table":
+        tables = [item for item in home.items if item.model.label in ("coffee table", "dining table", "desk")]
+        table = max(
+            tables, key=lambda top: sum(item.on == top.name and fits_the_gripper(item) for item in loose)
+        )
+        order = f"put everything on the {table.model.label} in the box"
+        episode, holder = play(seed, order, leave_on_the_table, verbose), "box"
     else:
-        order, holder = "put everything on the coffee table in the box", "box"
-        on_it = [item.name for item in loose if item.on == "coffee_table_1"]
-        names, spare = on_it[:_STREWN], on_it[_STREWN:]
-    episode = play(seed, order, lambda simulator: [*map(simulator.remove_object, spare)], verbose)
+        order = "pick up everything on the floor and put it in the box"
+        episode, holder = play(seed, order, strew_the_floor, verbose), "box"
 
     def is_inside(thing: Truth) -> bool:
         return any(
@@ -134,6 +187,11 @@ def several(seed: int, job: str, verbose: bool) -> tuple[int, int, bool]:
     arrived = [thing["name"] for thing in episode.moved if is_inside(thing)]
     is_true = len(episode.reply.objects) == len(arrived)
     print(f"  of {names}, {arrived} arrived; the report is {'true' if is_true else 'FALSE'}", flush=True)
+    for thing in (thing for thing in episode.moved if thing["name"] not in arrived):
+        print(
+            f"  {thing['name']} ended on {thing['on'] or 'the floor'}, at {np.round(thing['min'], 2)}",
+            flush=True,
+        )
     return len(set(arrived) & set(names)), len(names), is_true
 
 
@@ -143,7 +201,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=REPORTED_SEEDS)
     parser.add_argument("--others", type=int, default=5, help="kinds in each home, besides the priorities")
     parser.add_argument("--names", nargs="+", help="ask for these alone")
-    parser.add_argument("--jobs", nargs="+", choices=("cups", "table"), default=("cups", "table"))
+    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=JOBS)
     parser.add_argument("--verbose", action="store_true")
     options = parser.parse_args()
     for seed in options.seeds:
@@ -160,6 +218,10 @@ def main() -> None:
     print(f"Delivered, of {len(kinds)} kinds: {share(sum(run[1] for run in runs), len(runs))}")
     if first := [run[1] for run in runs if run[0] in PRIORITIES]:
         print(f"Of the five priorities: {share(sum(first), len(first))}")
+    fitting = [
+        run[1] for run, case in zip(runs, cases, strict=True) if any(map(fits_the_gripper, _meant(*case)))
+    ]
+    print(f"Of those that fit the gripper: {share(sum(fitting), len(fitting))}")
     print(f"Collisions: {sum(run[3] for run in runs)}")
     print_causes(code for _, delivered, code, _ in runs if not delivered)
 

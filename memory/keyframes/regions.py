@@ -21,6 +21,7 @@ SAME_LOOK = 0.75  # the cosine of two regions' features
 SAME_SIZE = 2.0
 POSE_ERROR = 0.12  # metres
 CHUNK = 2048  # rows that are scored at once, and so stay in the processor's cache
+_ROWS = "SELECT regions.*, anchor, pose FROM regions JOIN keyframes ON keyframe = keyframes.id"
 
 
 @dataclass(frozen=True)
@@ -95,15 +96,10 @@ class KeyframeRegions:
 
     def members(self, cluster: int) -> list[Region]:
         """Newest first."""
-        found = []
-        for row in self._member_rows(cluster):
-            pose = self._anchors.pose(row["anchor"]) @ unpack_pose(row["pose"])
-            *ball, size = np.frombuffer(row["place"], "<f4")[4:].tolist()
-            centre = transform(pose, np.array(ball))
-            found.append(
-                Region(row["keyframe"], _box(row), unpack(row["features"]), centre, size, pose[:2, 3])
-            )
-        return found
+        return [self._region(row) for row in self._member_rows(cluster)]
+
+    def of(self, keyframe: int) -> list[Region]:
+        return [self._region(row) for row in self._store.query(f"{_ROWS} WHERE keyframe = ?", (keyframe,))]
 
     def drop(self, keyframes: Iterable[int]) -> None:
         """Delete their regions, and take them out of the clusters' means."""
@@ -122,10 +118,14 @@ class KeyframeRegions:
 
     def _member_rows(self, cluster: int) -> list[sqlite3.Row]:
         return self._store.query(
-            "SELECT regions.*, anchor, pose FROM regions JOIN keyframes ON keyframe = keyframes.id "
-            "WHERE cluster = ? ORDER BY keyframe DESC LIMIT ?",
-            (cluster, MOST_MEMBERS),
+            f"{_ROWS} WHERE cluster = ? ORDER BY keyframe DESC LIMIT ?", (cluster, MOST_MEMBERS)
         )
+
+    def _region(self, row: sqlite3.Row) -> Region:
+        pose = self._anchors.pose(row["anchor"]) @ unpack_pose(row["pose"])
+        *ball, size = np.frombuffer(row["place"], "<f4")[4:].tolist()
+        centre = transform(pose, np.array(ball))
+        return Region(row["keyframe"], _box(row), unpack(row["features"]), centre, size, pose[:2, 3])
 
     def _renew(self, db: sqlite3.Connection, cluster: int, held: "_Clusters | None") -> None:
         if not (rows := self._member_rows(cluster)):

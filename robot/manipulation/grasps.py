@@ -43,10 +43,11 @@ class Grasp:
         return self.width + self.flaws + 2 * (ENOUGH_PLAY - min(self.play, ENOUGH_PLAY))
 
 
-def plan_grasps(target: Target, around: Array, arm: Kinematics) -> list[list[Grasp]]:
+def plan_grasps(target: Target, around: Array, arm: Kinematics, slips: int = 0) -> list[list[Grasp]]:
     """A list for each dip of the hand, all best first.
 
-    A tall thing is taken from the side, a low one from above, and a wide one by its rim.
+    A tall thing is taken from the side, a low one from above, and a wide one by its rim. Each of
+    the `slips` so far brings another way of holding it to the front.
     """
     target = Target(thinned(target.points, 0.004), target.support)
     middle, spec, box = target.centre_of_mass(), arm.spec, target.box()
@@ -71,14 +72,15 @@ def plan_grasps(target: Target, around: Array, arm: Kinematics) -> list[list[Gra
     holds = [side, aslant, from_above, steep] if target.height > TALL else [from_above, aslant, steep, side]
     holds.append(level)
     most_play = ENOUGH_PLAY if target.height < LOW else spec.max_opening
-    if not any(holds):  # a rim is a last resort, since what looks hollow may be full
+    if slips or not any(holds):  # a rim is a last resort, since what looks hollow may be full
         over = hand.pointing(facing, hand.FROM_ABOVE, (*target.middle(), waist[2]))
         poses = (hand.pointing(arm.heading_at(over) + turn, hand.FROM_ABOVE, over[:3, 3]) for turn in _TURNS)
         rims = (_rims(pose, target, spec) for pose in poses)
         most_play = ENOUGH_PLAY  # a flat dish leaves no room for a finger inside its rim
-        holds = [
-            [hold for found in rims for hold in found if _with_room(hold, target.points, spec, most_play)]
+        by_rim = [
+            hold for found in rims for hold in found if _with_room(hold, target.points, spec, most_play)
         ]
+        holds = [by_rim, *holds] if slips < 2 else [*holds[slips - 1 :], *holds[: slips - 1], by_rim]
     if not any(holds):
         raise Hopeless(_why_no_hold(target, spec))
 

@@ -56,7 +56,7 @@ def isolate(frame: Frame, expected: Box, detected: PixelBox | None) -> Target:
     if not mask.any() or (heights[mask].max() < _RELIEF[1] and _fit(mask, patch.inside) < 0.5):
         # Too thin for depth, or too black or shiny: it is what differs in colour from its support.
         level = seen & (np.abs(heights) < relief)
-        odd = patch.inside & (level | ~seen) & _unlike(patch.colour, patch.ring & level)
+        odd = patch.inside & (level | ~seen) & unlike(patch.colour, patch.ring & level)
         if (patch.ring & level).sum() > 0.4 * patch.ring.sum() and odd.any():
             top = float(np.median(ground[patch.inside & (level | mask | ~seen)])) + THINNEST
             depth = np.where(odd, (top - patch.eye[2]) / np.minimum(patch.rays[..., 2], -1e-3), patch.depth)
@@ -169,7 +169,7 @@ def _fit(mask: Array, inside: Array) -> float:
     return iou(*((x, y, x + width, y + height) for x, y, width, height in (first, second)))
 
 
-def _unlike(colour: Array, sample: Array) -> Array:
+def unlike(colour: Array, sample: Array) -> Array:
     """Which pixels have a colour that is not found in the sample."""
     bins = tuple(np.moveaxis(colour // 16, -1, 0))
     counts = np.zeros((16, 16, 16))

@@ -31,6 +31,7 @@ _TRIES = 5  # for each dip of the hand
 _SOLVED = 40  # likewise, of which so many may be tried for reach
 _SEARCHES = 4  # grasps for which a way round is searched, which is slow
 _ROUTED = 10  # grasps for which any way is sought
+_OFF_THE_SUPPORT = 0.02
 _CARRYING_SEEDS = 30
 _OVER_THE_LASER = 0.25  # an arm with a lift carries no lower, lest the load pass for an obstacle
 
@@ -47,14 +48,20 @@ class Pick:
 
 
 def plan_pick(
-    arm: Kinematics, start: Array, target: Target, around: Array, radius: float, sight: Sight | None = None
+    arm: Kinematics,
+    start: Array,
+    target: Target,
+    around: Array,
+    radius: float,
+    sight: Sight | None = None,
+    slips: int = 0,
 ) -> Pick:
-    """With a `sight`, the arm keeps to the space that it shows empty."""
+    """With a `sight`, the arm keeps to the space that it shows empty. `slips` counts failed holds."""
     box = target.box()
     if box.half[:2].max() > 0.85 * (radius + OVERHANG):
         raise Hopeless(f"at {200 * box.half[:2].max():.0f} cm long, it is too big for me to carry")
     others = around[~_belong_to(target, around)]
-    grasps = plan_grasps(target, others, arm)
+    grasps = plan_grasps(target, others, arm, slips)
     others = thinned(others, VOXEL)
     everything = np.concatenate([others, thinned(target.points, VOXEL)])
     sight = sight.sparing(box.grown(FINGER_ROOM)) if sight else None
@@ -121,6 +128,9 @@ def over_the_support(points: Array, foot: Array) -> Array:
 def rise(space: Workspace, joints: Array) -> Path | None:
     """Up to where all is clear. Among neighbours that is further, and in a shelf it is a little, and out."""
 
+    def height(joints: Array) -> float:
+        return float(space.arm.tool_pose(joints)[2, 3])
+
     def ways() -> Iterator[Path | None]:
         yield space.line(joints, (0, 0, LIFT))
         yield (little := space.line(joints, (0, 0, LIFT / 2), _TILT))
@@ -133,9 +143,11 @@ def rise(space: Workspace, joints: Array) -> Path | None:
                 yield [*little, *out[1:]]
 
     for path in filter(None, ways()):
-        straight_up = len(path) <= 4
-        passing = replace(space, load=None) if straight_up else space
-        if space.is_clear(path[-1]) and passing.allows(path[1 if straight_up else 3 :], CLOSE_MARGIN):
+        passing, way = space, path[3:]
+        if len(path) <= 4:  # straight up; at first the fingers all but touch the support
+            share = min(_OFF_THE_SUPPORT / max(height(path[1]) - height(joints), 1e-6), 1.0)
+            passing, way = replace(space, load=None), [joints + share * (path[1] - joints), *path[1:]]
+        if space.is_clear(path[-1]) and passing.allows(way, CLOSE_MARGIN):
             return path
     return None
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, product
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from robot.geometry import Array, Pose, invert
 from robot.manipulation import hand
@@ -22,6 +23,8 @@ _APART = 0.055  # spots that are nearer than this are as good as the same
 _IN_LANE = 0.011  # how far to either side of its lane an arm that cannot swing can still point down
 _SEARCHES = 2
 _TURNS = np.radians([0, 45, -45, 90, -90])
+_TIPS = np.radians([10, 20, 32, 45])
+_STEADY = 0.75  # of the angle at which a load would fall over
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Placing:
 
 
 def plan_placing(loaded: Workspace, start: Array, spots: Iterable[Array]) -> Placing:
-    """At the first of the spots that the arm can serve. The load stays as upright as it was taken."""
+    """At the first of the spots that the arm can serve. The load ends as upright as it was taken."""
     arm, load = loaded.arm, loaded.load
     assert load is not None
     obstacles = thinned(loaded.obstacles, VOXEL)
@@ -83,11 +86,21 @@ def _distinct(spots: Iterable[Array]) -> Iterator[Array]:
 
 
 def _stances(loaded: Workspace, spot: Array) -> Iterator[Box]:
-    """The load on a spot, first with the hand pointing away from the base."""
-    assert loaded.load is not None
-    across = invert(loaded.load.pose)[:3, 1]  # the line of the fingers, in the load's upright frame
+    """The load on a spot, first with the hand pointing away from the base.
+
+    A level hand cannot get down to the floor. So last it dips, but only so far that the load falls back
+    onto its foot.
+    """
+    load = loaded.load
+    assert load is not None
+    load_from_tool = invert(load.pose)
+    ahead, across = load_from_tool[:3, 0], load_from_tool[:3, 1]  # in the load's upright frame
     facing = loaded.arm.heading_at(hand.pointing(math.atan2(spot[1], spot[0]), hand.ASLANT, spot))
     outwards = facing + math.pi / 2 - math.atan2(across[1], across[0])
-    for turn in _TURNS:
-        upright = Pose(spot[0], spot[1], outwards + turn).matrix()
-        yield Box(hand.shifted(upright, (0, 0, spot[2] + loaded.load.half[2] + DROP)), loaded.load.half)
+    foot = float(np.abs(across[1::-1]) @ load.half[:2])  # from its middle to the edge that it tips over
+    is_level = -ahead[2] < math.sin(hand.ASLANT) - 0.05
+    tips = [tip for tip in _TIPS if is_level and tip < _STEADY * math.atan2(foot, load.half[2])]
+    for tip, turn in product((0.0, *tips), _TURNS):
+        pose = Pose(spot[0], spot[1], outwards + turn).matrix()
+        pose[:3, :3] = pose[:3, :3] @ Rotation.from_rotvec(tip * across).as_matrix()
+        yield Box(hand.shifted(pose, (0, 0, spot[2] + np.abs(pose[2, :3]) @ load.half + DROP)), load.half)

@@ -65,7 +65,7 @@ def spots_inside(sight: Sight, near: Array, load: Box) -> Array:
     found: list[tuple[float, Array]] = []
     for number in range(1, count):
         fits = (hollows == number) & (room > load.half[:2].min())
-        if not fits.any():
+        if not fits.any() or water[fits].max() < _SHALLOWEST:  # unseen floor, as by the wheels, is no hollow
             continue
         order = np.argsort(-room[fits])
         spots, rim = _points(fits, under)[order], float(water[fits].max())

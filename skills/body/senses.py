@@ -24,10 +24,12 @@ from robot.safety import Guard
 
 if TYPE_CHECKING:
     from memory.home import Memory
+    from memory.types import KnownObject
     from robot.sensors import Frame, Observation, View
     from skills.body.live import Live
 
 _SHUNNED_FOR = 300.0  # seconds
+_FLUSH, _LOOSE = 0.025, 0.45  # metres high, like a pattern in the floor, and long, like a mat
 
 
 class Companion(Protocol):
@@ -119,6 +121,7 @@ class Senses:
         """The map, the things on the floor that are too low to show on it, and the places to shun."""
         floor = self.floor_map()
         low = [known for known in carrying.vouched_for(self._memory) if known.top < 2 * LOWEST_OBSTACLE]
+        low += filter(_could_be_run_over, self._memory.objects.all())
         shunned = self._shunned[self._shunned[:, 2] > self.clock, :2]
         if self.company:
             shunned = np.concatenate([shunned, self.company.outline()])
@@ -193,3 +196,7 @@ class Senses:
         if camera:
             self.live.frame_pose = self.pose
             self.floor_map()
+
+
+def _could_be_run_over(known: KnownObject) -> bool:
+    return bool(_FLUSH < known.top < 2 * LOWEST_OBSTACLE and np.ptp(known.footprint, axis=0).max() < _LOOSE)

@@ -19,13 +19,14 @@ from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.manipulation.loose_things import loose_things, outline_in
 from robot.perception.images import iou
 from robot.perception.kinds import look_alike
-from robot.perception.protocols import Detection
 from robot.planning.failures import Unreachable
 from skills.context import Context
 from skills.manipulation import identity
 from skills.manipulation.grasp import NotIt, Vanished, take
-from skills.manipulation.identity import NAMELESS, has_the_size
+from skills.manipulation.identity import NAMELESS, adopt
 from skills.manipulation.reach import draw_up_to
+from skills.search import close_look
+from skills.search.close_look import SURE, has_the_size
 from skills.search.go_to import go_to_point
 from skills.search.misses import NotFound
 from skills.search.search import Search
@@ -37,6 +38,7 @@ _STRAIGHT_AHEAD = math.radians(20)
 _MOST_JUDGED = 12  # things in one view
 _NEAR_ENOUGH = 0.75  # to be told from its neighbours
 _FALLS_WITHIN = 2.0
+_FALLEN_UNLIKE = -3.5  # a lead; it may lie upside down, and its size and newness speak for it
 _FLAT, _CLEARLY_NEARER = 0.02, 0.3  # metres
 
 
@@ -122,12 +124,13 @@ def _find_fallen(context: Context, fallen: Held) -> KnownObject | None:
             body.aim(back + turn, math.radians(-52))
             body.glance()
             things = [one for one in loose_things(body.frame) if _may_be(context, one, fallen, fell_at)]
-            leads = None
+            fits = []
             if fallen.label != NAMELESS:
-                leads = identity.leads(context, body.frame, things, fallen.label, [fallen.label])
-            if things and (leads is None or leads.max() > identity.UNLIKE):
+                fits = close_look.fits(context, body.frame, things, fallen.label, [fallen.label])
+            best = int(np.argmax([fit.merit for fit in fits] or [0]))
+            if things and (not fits or fits[best].lead > _FALLEN_UNLIKE):
                 body.look()
-                return _adopt(context, things[0 if leads is None else leads.argmax()], fallen.label)
+                return adopt(context, things[best], fallen.label)
     return None
 
 
@@ -147,7 +150,7 @@ def _whatever_is_ahead(context: Context) -> KnownObject | None:
             f"I see {'several things' if things else 'nothing small'} just ahead; tell me what to take.",
             failure="ambiguous" if things else "not_found",
         )
-    return _adopt(context, things[0], _detected_as(context, things[0]) or NAMELESS)
+    return adopt(context, things[0], _detected_as(context, things[0]) or NAMELESS)
 
 
 def _just_ahead(
@@ -162,16 +165,17 @@ def _just_ahead(
     for thing in loose_things(frame)[:_MOST_JUDGED]:
         named = _detected_as(context, thing)
         if named in labels and not wanted.unchecked:
-            return _adopt(context, thing, named)
+            return adopt(context, thing, named)
         if any(look_alike(named or one, one) and (any_size or has_the_size(thing, one)) for one in labels):
             things.append(thing)
     lone = [thing for thing in things if _is_ahead(thing)] if may_guess and recall.labels else []
-    if (leads := identity.leads(context, frame, things, wanted.described, labels)) is None:
-        return _adopt(context, lone[0], NAMELESS) if len(lone) == 1 else None
-    best, lead = things[leads.argmax()], leads.max()
+    if not (fits := close_look.fits(context, frame, things, wanted.described, labels)):
+        return adopt(context, lone[0], NAMELESS) if len(lone) == 1 else None
+    merits = np.array([fit.merit for fit in fits])
+    best, lead = things[merits.argmax()], fits[merits.argmax()].lead
     is_far = may_approach and np.hypot(*best.middle()) > _NEAR_ENOUGH
-    if lead > identity.SURE and not is_far:
-        return _adopt(context, best, wanted.label)
+    if lead > SURE and not is_far:
+        return adopt(context, best, wanted.label)
     if is_far and lead > (identity.POSSIBLE if may_guess else identity.LIKELY):
         point = transform(body.pose.matrix(), best.box().centre)
         with suppress(TryElsewhere, Hopeless):
@@ -179,9 +183,9 @@ def _just_ahead(
             body.look_at(point)
             return _just_ahead(context, recall, may_guess=may_guess, may_approach=False)
         return None
-    stands_out = len(leads) > 1 and lead > np.sort(leads)[-2] + identity.CLEARLY_BETTER
+    stands_out = len(fits) > 1 and merits.max() > np.sort(merits)[-2] + identity.CLEARLY_BETTER
     least = identity.POSSIBLE if stands_out or (len(lone) == 1 and lone[0] is best) else identity.LIKELY
-    return _adopt(context, best, NAMELESS) if may_guess and lead > least else None
+    return adopt(context, best, NAMELESS) if may_guess and lead > least else None
 
 
 def _is_ahead(thing: Target) -> bool:
@@ -214,14 +218,6 @@ def _may_be(context: Context, thing: Target, fallen: Held, fell_at: Pose) -> boo
         and 0.65 < box.half.max() / max(fallen.half_size) < 1.4
         and all(np.linalg.norm(known.position - place) > 0.12 for known in context.memory.objects.all())
     )
-
-
-def _adopt(context: Context, thing: Target, label: str) -> KnownObject | None:
-    """Enter in memory a thing that the last look shows."""
-    latest = context.observer.latest
-    assert latest is not None
-    box, mask = outline_in(latest.view.frame, thing)
-    return context.observer.adopt(latest.keyframe, Detection(label, 1.0, box), mask)
 
 
 def _inherit(context: Context, fallen: Held) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from memory.objects import relations
 from memory.observer import Seen
 from memory.types import KnownObject
 from robot.geometry import Array, invert, transform
-from robot.manipulation.loose_things import FARTHEST, loose_things, outline_in
+from robot.manipulation.loose_things import FARTHEST, loose_things
 from robot.mapping.outlines import distance_to
 from robot.perception.kinds import kind
-from robot.perception.protocols import Detection
 from robot.planning.failures import Unreachable
 from skills.context import Context
-from skills.manipulation.identity import NAMELESS
+from skills.manipulation.grasp import BULKY
+from skills.manipulation.identity import NAMELESS, adopt
 from skills.navigation.travel import travel
 from skills.search.survey import Care, Survey
 from skills.search.visits import goal_beside
@@ -30,6 +31,13 @@ _SAME = 0.07  # metres between a lump and the outline of the object that it is
 _FLOOR = Care(FARTHEST - 0.2, 0.2, math.radians(-48), 0.45)
 
 
+class Finds(NamedTuple):
+    """Objects' ids."""
+
+    standing: set[int]  # depth showed them standing free
+    named: set[int]  # the detector named them, wherever they are
+
+
 def things_on(context: Context, support: KnownObject) -> list[KnownObject]:
     """Look over a piece of furniture from near by. Raises `Unreachable` if no side of it can be reached."""
     body = context.require_body()
@@ -38,7 +46,7 @@ def things_on(context: Context, support: KnownObject) -> list[KnownObject]:
     def is_on_it(foot: Array) -> bool:
         return bool(foot[2] > relations.FLOOR and distance_to(support.footprint, foot) < 0.05)
 
-    with _views(context) as views:
+    with _noting(context, is_on_it) as finds:
         for _ in range(_SIDES):
             try:
                 travel(
@@ -53,7 +61,7 @@ def things_on(context: Context, support: KnownObject) -> list[KnownObject]:
             stood.append(body.pose.xy)
             for point in _along(support):
                 body.look_at(point)
-    return _loose(context, views, is_on_it, lambda known: relations.TESTS["from"](known, support))
+    return _loose(context, finds, lambda known: relations.TESTS["from"](known, support))
 
 
 def things_on_the_floor(context: Context, room: Array | None) -> list[KnownObject]:
@@ -63,33 +71,29 @@ def things_on_the_floor(context: Context, room: Array | None) -> list[KnownObjec
         return room is None or distance_to(room, point) < 0.1
 
     survey = Survey(context.require_body(), _FLOOR, region=room)
-    with _views(context) as views:
+    with _noting(context, lambda foot: bool(foot[2] < relations.FLOOR) and is_within(foot)) as finds:
         while survey.advance():
             pass
-    return _loose(
-        context,
-        views,
-        lambda foot: bool(foot[2] < relations.FLOOR) and is_within(foot),
-        lambda known: known.bottom < relations.FLOOR and is_within(known.position),
-    )
+    return _loose(context, finds, lambda known: known.bottom < relations.FLOOR and is_within(known.position))
 
 
 @contextmanager
-def _views(context: Context) -> Iterator[list[Seen]]:
-    """Collects the views that are studied meanwhile."""
-    observer = context.observer
-    views: list[Seen] = []
+def _noting(context: Context, lies_there: Callable[[Array], bool]) -> Iterator[Finds]:
+    """Enters what each view shows in memory at once, so that routes keep off it."""
+    observer, finds = context.observer, Finds(set(), set())
 
-    def keep(*_: object) -> None:
-        assert observer.latest is not None
-        views.append(observer.latest)
+    def note(*_: object) -> None:
+        seen = observer.latest
+        assert seen is not None
+        finds.named.update(sighting.object_id for sighting in seen.sightings)
+        finds.standing.update(known.id for known in _standing_in(context, seen, lies_there))
 
-    observer.listeners.append(keep)
+    observer.listeners.append(note)
     try:
-        yield views
+        yield finds
         context.require_body().catch_up()
     finally:
-        observer.listeners.remove(keep)
+        observer.listeners.remove(note)
 
 
 def _along(support: KnownObject) -> Array:
@@ -104,29 +108,27 @@ def _along(support: KnownObject) -> Array:
     )
 
 
-def _loose(
-    context: Context,
-    views: list[Seen],
-    lies_there: Callable[[Array], bool],
-    is_there: Callable[[KnownObject], bool],
-) -> list[KnownObject]:
-    """What depth shows standing free there, and what the detector has named there in these views."""
-    memory = context.memory
-    found = {sighting.object_id for seen in views for sighting in seen.sightings}
-    found &= {known.id for known in memory.objects.all() if is_there(known)}
-    for seen in views:
-        frame = seen.view.frame
-        map_from_base = memory.anchors.pose(seen.view.anchor) @ seen.view.anchor_from_camera
-        map_from_base = map_from_base @ invert(frame.base_from_camera)
-        for lump in loose_things(frame):
-            foot = transform(map_from_base, np.array([*lump.middle(), lump.support]))
-            if not lies_there(foot):
-                continue
-            if (known := _remembered_at(context, foot)) is None or not known.believed:
-                box, mask = outline_in(frame, lump)
-                known = context.observer.adopt(seen.keyframe, Detection(NAMELESS, 1.0, box), mask)
-            found |= {known.id} if known else set()
-    return [known for known in memory.objects.all() if known.id in found and _is_loose(known)]
+def _standing_in(context: Context, seen: Seen, lies_there: Callable[[Array], bool]) -> Iterator[KnownObject]:
+    frame = seen.view.frame
+    map_from_camera = context.memory.anchors.pose(seen.view.anchor) @ seen.view.anchor_from_camera
+    for lump in loose_things(frame):
+        foot = transform(
+            map_from_camera @ invert(frame.base_from_camera), np.array([*lump.middle(), lump.support])
+        )
+        if lies_there(foot):
+            known = _remembered_at(context, foot)
+            if known is None or not known.believed:
+                known = adopt(context, lump, NAMELESS)
+            if known:
+                yield known
+
+
+def _loose(context: Context, finds: Finds, is_there: Callable[[KnownObject], bool]) -> list[KnownObject]:
+    return [
+        known
+        for known in context.memory.objects.all()
+        if (known.id in finds.standing or (known.id in finds.named and is_there(known))) and _is_loose(known)
+    ]
 
 
 def _remembered_at(context: Context, foot: Array) -> KnownObject | None:
@@ -142,4 +144,5 @@ def _remembered_at(context: Context, foot: Array) -> KnownObject | None:
 def _is_loose(known: KnownObject) -> bool:
     """Furniture is not among "everything", and nor is what lives."""
     usual = kind(known.label)
-    return not (usual.on_floor or usual.alive or (usual.flat and not usual.worn) or usual.for_rubbish)
+    is_furniture = usual.on_floor or max(relations.sides(known)) > BULKY
+    return not (is_furniture or usual.alive or (usual.flat and not usual.worn) or usual.for_rubbish)

@@ -159,7 +159,7 @@ def _is_in_hand(context: Context, thing: Referent) -> bool:
 def refusal(context: Context, thing: Referent) -> Outcome | None:
     """All that can be said without moving."""
     body = context.require_body()
-    recall = context.retriever.search(thing, body.task.check, body.pose)
+    recall = context.retriever.search(thing, body.task.check, body.pose, specks=False)
     kinds = [kind(label) for label in _labels(recall)]
     if kinds and all(one.alive for one in kinds):
         return Outcome(NEVER_THE_LIVING, "declined", failure="refused")

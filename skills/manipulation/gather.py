@@ -192,7 +192,7 @@ class _Errand:
 
         def get_hold() -> None:
             nonlocal was_taken
-            take(context, known)
+            take(context, known, whatever_it_is=self._wanted.thing.anything)
             was_taken = True
 
         try:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,18 +28,19 @@ from skills.body.arm_view import look_around
 from skills.body.body import Body
 from skills.body.load import EMPTY
 from skills.context import Context
-from skills.manipulation.identity import Mistaken, check_that_it_is
+from skills.manipulation.identity import NAMELESS, Mistaken, check_that_it_is
 from skills.manipulation.mishaps import Watch
 from skills.manipulation.reach import centre_on, draw_up_to, in_base_frame
 from skills.tracing import event
 
 NEVER_THE_LIVING = "I never take hold of people or animals."
 TRIES = 4
+_SLIPPED = "it slipped out of my fingers"
 _MAY_BE_ALIVE = 0.2  # a share of the detector's votes
 _STILL_THERE = 0.7  # of the points that were seen in its place
 _FIRM = 0.015  # fingers that overlap a thing by so much do not merely slip off its edge
 _TOUCH = (0.0015, 0.03)  # how far short of its goal a hand stops that has met the support
-_BULKY = 0.6  # metres; memory's outlines are loose, so smaller things are measured first
+BULKY = 0.6  # metres; memory's outlines are loose, so smaller things are measured first
 
 log = logging.getLogger(__name__)
 
@@ -57,13 +59,17 @@ class NotIt(Vanished):
         self.object_id = object_id
 
 
+class Slipped(TryElsewhere):
+    """The fingers closed, and did not keep hold."""
+
+
 class Immovable(TryElsewhere):
     """The fingers had a firm hold, and the thing stayed."""
 
     failure = "too_heavy"
 
 
-def take(context: Context, known: KnownObject) -> None:
+def take(context: Context, known: KnownObject, *, whatever_it_is: bool = False) -> None:
     """Ends with the object held and tucked in, or else raises with the arm stowed.
 
     One view may run two things together, and one grasp may be poor. So it takes two to give up early.
@@ -83,8 +89,9 @@ def take(context: Context, known: KnownObject) -> None:
             tried.append(body.pose.xy)
             known, target = _measure(context, known)
             _refuse_the_unfit(context, known)
-            check_that_it_is(context, known, target)
-            return _grasp(context, known, target)
+            if not whatever_it_is:
+                check_that_it_is(context, known, target)
+            return _grasp(context, known, target, sum(isinstance(one, Slipped) for one in problems))
         except (TryElsewhere, Hopeless) as error:
             log.info(
                 "A try at picking up %s failed: %s.", name, error, extra=event("setback", known.position)
@@ -105,7 +112,7 @@ def _refuse_the_unfit(context: Context, known: KnownObject) -> None:
     votes = context.memory.objects.votes(known.id)
     if kind(known.label).alive or sum(votes[label] for label in votes if kind(label).alive) > _MAY_BE_ALIVE:
         raise Hopeless("it may be alive, and I never take hold of people or animals", failure="refused")
-    if (size := max(relations.sides(known))) > _BULKY:
+    if (size := max(relations.sides(known))) > BULKY:
         raise Hopeless(f"at {wording.length(size)} across, it is too big for me to carry")
     if known.bottom > context.require_body().frame.base_from_camera[2, 3]:
         raise Hopeless(
@@ -115,7 +122,10 @@ def _refuse_the_unfit(context: Context, known: KnownObject) -> None:
 
 
 def _still_there(context: Context, known: KnownObject) -> KnownObject:
-    """A look may have merged it with its double, and a failed grasp may have pushed it."""
+    """A look may have merged it with its double, and a failed grasp may have pushed it.
+
+    It keeps the name under which it was found, since that is the one to check.
+    """
     objects = context.memory.objects
     alike = [
         other
@@ -124,7 +134,7 @@ def _still_there(context: Context, known: KnownObject) -> KnownObject:
     ]
     if (found := objects.get(known.id) or next(iter(alike), None)) is None:
         raise Vanished(wording.sentence(f"{wording.the(known)} is no longer where I saw it"))
-    return found
+    return found if known.label == NAMELESS else replace(found, label=known.label)
 
 
 def _measure(context: Context, known: KnownObject) -> tuple[KnownObject, Target]:
@@ -144,10 +154,10 @@ def _measure(context: Context, known: KnownObject) -> tuple[KnownObject, Target]
     )
 
 
-def _grasp(context: Context, known: KnownObject, target: Target) -> None:
+def _grasp(context: Context, known: KnownObject, target: Target, slips: int) -> None:
     body, name = context.require_body(), wording.the(known)
     arm, sight = Manipulator(body), look_around(body, target.support + target.height)
-    pick = plan_pick(arm.kinematics, arm.joints, target, sight.points, body.spec.radius, sight)
+    pick = plan_pick(arm.kinematics, arm.joints, target, sight.points, body.spec.radius, sight, slips)
     watch = Watch(body, target.box())
     try:
         with arm.reaching():
@@ -195,7 +205,7 @@ def _close_and_lift(
     """It is carried off only if the fingers hold something, and the thing that was meant has come up."""
     if (closed := arm.grip(0)) <= EMPTY:
         arm.grip(pick.grasp.opening)
-        raise TryElsewhere("it slipped out of my fingers")
+        raise Slipped(_SLIPPED)
     with suppress(Blocked):  # it will be seen to have stayed
         arm.follow(pick.lift[1:], GENTLY, stoppable=False)
     width, stayed = arm.grip(0), has_stayed()
@@ -206,7 +216,7 @@ def _close_and_lift(
         arm.grip(pick.grasp.opening)
         if stayed and pick.grasp.depth > _FIRM > max(abs(closed - pick.grasp.width), pick.grasp.flaws):
             raise Immovable("it did not move when I pulled, so it is too heavy for me, or fixed in place")
-        raise TryElsewhere("it slipped out of my fingers")
+        raise Slipped(_SLIPPED)
     load, joints = pick.load, pick.back[-1].tolist()
     body.note_held(
         Held(known.id, known.label, width, load.pose.tolist(), load.half.tolist(), joints, pick.extent)

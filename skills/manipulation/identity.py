@@ -1,34 +1,27 @@
-"""Whether a small thing that depth has cut out looks like what is wanted, judged from an enlarged picture."""
+"""Whether a small thing that depth has cut out looks like what is wanted."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Collection, Sequence
-
 import numpy as np
 
+from memory.carrying import vouched_for
 from memory.types import KnownObject
-from robot.geometry import Array
 from robot.manipulation.clouds import Target
 from robot.manipulation.failures import TryElsewhere
 from robot.manipulation.isolation import outline_of
-from robot.manipulation.loose_things import loose_things
-from robot.perception.close_ups import close_ups
+from robot.manipulation.loose_things import loose_things, outline_in
 from robot.perception.images import iou
-from robot.perception.kinds import kind, within
-from robot.sensors import Frame
+from robot.perception.protocols import Detection
 from skills import wording
 from skills.context import Context
+from skills.search.close_look import DOUBTFUL, SURE, fits
 
 NAMELESS = "object"
-# The lead of a name's logit over its best rival's. A wrong name seldom gets to the first, and a right one
-# seldom falls below the last.
-SURE, LIKELY, POSSIBLE, UNLIKE = 0.5, -1.5, -2.8, -3.5
+# Leads, as in `Fit`. Three in four right names for scanned things reach the first, and nearly all the last.
+LIKELY, POSSIBLE = -1.2, -2.4
 DETECTED = 0.8  # a score of the detector that needs no second opinion
-CLEARLY_BETTER = 1.5
+CLEARLY_BETTER = 0.8  # in merit
 _NEIGHBOURS, _NEAR = 5, 0.3
-
-log = logging.getLogger(__name__)
 
 
 class Mistaken(TryElsewhere):
@@ -37,24 +30,12 @@ class Mistaken(TryElsewhere):
     failure = "not_found"
 
 
-def leads(
-    context: Context, frame: Frame, things: Sequence[Target], words: str, kinds: Collection[str]
-) -> Array | None:
-    """For each thing, how much better the words fit than any rival. None if the detector cannot say."""
-    if (detector := context.observer.region_detector) is None or not things:
-        return None
-    query = detector.query(words, kinds)
-    regions = close_ups(detector.model, frame.colour, [outline_of(frame, thing.points) for thing in things])
-    found = np.array([own.max() - rival.max() for own, rival in map(query.logits, regions)])
-    log.info(
-        'Enlarged, the things in view fit "%s" by %s.', words, ", ".join(f"{lead:+.1f}" for lead in found)
-    )
-    return found
-
-
-def has_the_size(thing: Target, label: str) -> bool:
-    usual = kind(label)
-    return min(within(2 * thing.box().half[:2].max(), usual.width), within(thing.height, usual.height)) > 0.5
+def adopt(context: Context, thing: Target, label: str) -> KnownObject | None:
+    """Enter in memory a thing that the last look shows."""
+    latest = context.observer.latest
+    assert latest is not None
+    box, mask = outline_in(latest.view.frame, thing)
+    return context.observer.adopt(latest.keyframe, Detection(label, 1.0, box), mask)
 
 
 def check_that_it_is(context: Context, known: KnownObject, target: Target) -> None:
@@ -73,9 +54,11 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> No
         if np.linalg.norm(thing.middle() - target.middle()) < _NEAR
         and target.box().holds(thing.points, 0.005).mean() < 0.3
     ]
-    found = leads(context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label])
-    if found is None:
+    if not (found := fits(context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label])):
         return
-    outdone = found[0] < LIKELY < found.max() and found.max() > found[0] + CLEARLY_BETTER
-    if found[0] < UNLIKE or outdone:
+    own, best = found[0], max(found, key=lambda fit: fit.merit)
+    outdone = own.lead < min(best.lead, SURE) and best.merit > own.merit + CLEARLY_BETTER
+    # What the robot has handled or been shown has more than its looks to speak for it.
+    is_vouched_for = any(known.id == other.id for other in vouched_for(context.memory))
+    if own.lead < (POSSIBLE if is_vouched_for else DOUBTFUL) or outdone:
         raise Mistaken(f"from close by it does not look like {wording.a(wording.noun(known.label))}")

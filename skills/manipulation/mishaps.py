@@ -10,6 +10,8 @@ import numpy as np
 from robot.geometry import Array, invert, transform
 from robot.manipulation.boxes import Box
 from robot.manipulation.clouds import points_of, smoothed_depth, thinned
+from robot.manipulation.isolation import outline_of, unlike
+from robot.perception.images import window
 from robot.sensors import Frame
 from skills.body.body import Body
 from skills.tracing import event
@@ -45,6 +47,18 @@ class Watch:
         points = points_of(after)
         standing = (self._place.holds(points, 0.025) & (points[:, 2] > top)).sum() >= _LEAST
         return bool(self._place.half[2] > 1.4 * self._place.half[:2].min() and not standing)
+
+    def shows_new_colours(self, after: Frame) -> bool:
+        """Whether the place has colours that it lacked. So wire and glass show, though they give no depth."""
+        crops = [
+            frame.colour[
+                window(outline_of(frame, self._place.grown(margin).corners()), frame.colour.shape)
+            ].reshape(-1, 3)
+            for frame, margin in ((self.before, 0.04), (after, 0.02))
+        ]
+        earlier = np.arange(sum(map(len, crops))) < len(crops[0])
+        new = unlike(np.concatenate(crops), earlier)
+        return bool(new[~earlier].sum() > 2 * new[earlier].sum() + _LEAST)
 
     def report(self, sentence: str) -> None:
         log.info("%s", sentence, extra=event("setback", self._centre))

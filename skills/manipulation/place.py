@@ -58,7 +58,7 @@ def put_on_a_spot(
     placing = _plan(context, arm, sight, spots[usable][np.argsort(costs[usable])])
     name, watch = the_load(context.memory), Watch(body, placing.load)
     after = _let_go(context, arm, placing, placing.load, watch)
-    if not _has_arrived(placing.load, watch.before, after):
+    if not (_has_arrived(placing.load, watch.before, after) or watch.shows_new_colours(after)):
         raise TaskFailed(
             f"I let go of {name}, but I do not see it where I put it; it may have fallen.", failure="dropped"
         )

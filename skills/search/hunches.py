@@ -17,7 +17,7 @@ from memory.types import KnownObject
 from robot.geometry import Array
 from robot.mapping.outlines import distance_to
 from skills.context import Context
-from skills.search.priors import is_small
+from skills.search.priors import small_names
 
 _CLUSTERS = 60  # that are read, for each name
 _LARGEST, _HIGHEST = 0.35, 1.3  # metres
@@ -42,13 +42,12 @@ class Hunches:
 
     def of(self, wanted: Recalled) -> list[tuple[float, KnownObject]]:
         """With the chance of each, the likeliest first. There are none for a large thing."""
-        regions, thing = self._context.memory.keyframes.regions, wanted.selection.thing
-        unnamed = thing.anything or thing.number is not None or (wanted.lesson and not wanted.labels)
-        if not (self._detector and self._query and self._looks_left > 0 and is_small(wanted)) or unnamed:
+        regions = self._context.memory.keyframes.regions
+        if not (self._detector and self._query and self._looks_left > 0):
             return []
         place = self._context.memory.places.named(wanted.room) if wanted.room else None
         found = []
-        for name in wanted.labels or (thing.noun,):
+        for name in small_names(wanted):
             query = self._query(name, wanted.labels)
             for cluster in regions.rank(self._detector.model.name, query.own.mean(axis=0), _CLUSTERS):
                 if not (members := [one for one in regions.members(cluster) if self._is_untried(one)]):
@@ -64,8 +63,9 @@ class Hunches:
                     found.append((chance, _as_object(cluster, name, best)))
         return sorted(found, key=lambda pair: -pair[0])
 
-    def looked_at(self, point: Array) -> None:
-        self._looked_at.append(point)
+    def looked_at(self, point: Array | None) -> None:
+        """With no point, the look was spent on something that stood in the way."""
+        self._looked_at += [] if point is None else [point]
         self._looks_left -= 1
 
     def start_a_round(self) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 import cv2
 import numpy as np
 
+from memory.recall.retrieval import Recalled
 from memory.types import KnownObject, Recall
 from memory.words.rooms import room_kind
 from robot.geometry import Array, Pose
@@ -88,6 +89,13 @@ class MemoryClues:
 
 def is_small(wanted: Recall) -> bool:
     return any(map(usual_places.is_small, _labels(wanted)))
+
+
+def small_names(wanted: Recalled) -> tuple[str, ...]:
+    """The names by which its looks can tell a small thing. None for a large, numbered or taught one."""
+    thing = wanted.selection.thing
+    unnamed = thing.anything or thing.number is not None or (wanted.lesson and not wanted.labels)
+    return () if unnamed or not is_small(wanted) else wanted.labels or (thing.noun,)
 
 
 def reach_for(wanted: Recall, most: float) -> float:

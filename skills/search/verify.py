@@ -11,7 +11,8 @@ import numpy as np
 from memory.recall.retrieval import Recalled
 from memory.types import KnownObject, Recall
 from memory.words.phrases import Referent
-from robot.geometry import Array
+from robot.geometry import Array, invert, transform
+from robot.manipulation.sight import Sight
 from robot.planning.approach import away_from
 from robot.planning.failures import Unreachable
 from robot.sensors import View
@@ -19,6 +20,7 @@ from skills import wording
 from skills.context import Context
 from skills.navigation.travel import travel
 from skills.search.approach import Arrival
+from skills.search.close_look import CloseLooks
 from skills.search.hunches import Hunches
 from skills.search.priors import may_be_a_part, may_be_misnamed
 from skills.search.visits import go_and_look, is_tiny, viewing_gap
@@ -32,6 +34,7 @@ _LOOKING_DISTANCE = 1.5
 _CLEAR_FROM = 4.5  # metres within which a picture may settle a doubt
 _MOST_CHANCE, _UNSETTLED = 0.8, 0.7  # of a glimpse, and what is left after a look that settles nothing
 _UNSETTLED_CLOSE_UP = 0.4
+_IN_FRONT = 0.15  # metres; what lies nearer the camera by so much hides a speck
 _MISNAMED = 0.3  # the chance that a glimpse of a look-alike is the thing itself
 _RENAMED = ""  # only once, or a label that flickers would be looked at for ever
 
@@ -48,6 +51,7 @@ class Verifier:
         self.out_of_reach: dict[int, Unreachable] = {}  # by object, until the map grows
         self._context, self._body, self._arrival = context, context.require_body(), arrival
         self.hunches = Hunches(context, targets)
+        self._close_looks = CloseLooks(context)
         self._remembered = {known.id: known.last_seen for known in self._all()}
         self._looked_from: dict[int, list[Array]] = defaultdict(list)
         self._doubtful_looks = _DOUBTFUL_LOOKS * targets
@@ -164,15 +168,23 @@ class Verifier:
         body, spots = self._body, self._looked_from[known.id]
         spots.append(body.pose.xy)
         if known.id < 0:
-            self.hunches.looked_at(known.position)
+            self.hunches.looked_at(known.position if len(spots) > 1 or self._shows(known) else None)
         else:
             self._doubtful_looks -= not known.believed
+        retriever = self._context.retriever
+        if not self._arrival.is_sure_of(known) and (
+            clear := self._close_looks.judge(retriever.recall(target))
+        ):
+            for match in retriever.recall(target, body.pose).objects:
+                if match.id in clear:
+                    log.info(
+                        "A close look confirmed %s.", _called(match), extra=event("decision", match.position)
+                    )
+                    return match
         # The look may have merged it with another, or shown a neighbour that fits as well.
         seen_now = [
             match
-            for match in self._context.retriever.search(
-                target, body.task.check, body.pose, specks=False
-            ).objects
+            for match in retriever.search(target, body.task.check, body.pose, specks=False).objects
             if match.last_seen != self._remembered.get(match.id)
             and (match.id == known.id or np.linalg.norm(match.position - known.position) < 1.0)
         ]
@@ -187,6 +199,14 @@ class Verifier:
             "Look %d %s %s.", len(spots), verdict, _called(found), extra=event("decision", found.position)
         )
         return found if sure else None
+
+    def _shows(self, known: KnownObject) -> bool:
+        """False if something stands between the camera and its place."""
+        frame, place = self._body.frame, np.array([*known.position[:2], known.top])
+        if frame.depth is None:
+            return True
+        past = Sight.of([frame]).beyond(transform(invert(self._body.pose.matrix()), place[None]))
+        return bool(past[0] > -_IN_FRONT)
 
     def _is_untried(self, known: KnownObject) -> bool:
         """A thing that all its looks have missed gets one more if it then shows in passing."""

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.manipulation.grasps import plan_grasps
 from robot.manipulation.own_body import without_own_body
 from robot.manipulation.paths import Workspace
-from robot.manipulation.picking import plan_pick
+from robot.manipulation.picking import plan_pick, rise
 from robot.manipulation.placing import plan_placing
 from robot.manipulation.spots import are_crowded, free_spots
 from robot.sensors import Frame
@@ -132,3 +133,35 @@ def test_the_load_is_taken_out_of_pictures_and_the_rest_is_kept():
     assert not masked.depth[210:270, 290:350].any()
     assert (masked.depth[:150] == depth[:150]).all()
     assert frame.depth[240, 320] == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize("gap", np.arange(0.015, 0.1, 0.01))
+def test_a_lift_never_passes_through_the_board_above(arm, gap):
+    joints = arm.solve(hand.pointing(0, hand.LEVEL, (0.6, 0, TOP)), arm.stowed)
+    boom = max(box.corners()[:, 2].max() for box in arm.links(joints) if box.corners()[:, 0].max() > 0.4)
+    board = Box.upright((0.4, 0, boom + gap), (0.005, 0.4, 0)).lattice(0.005)
+    space = Workspace(arm, board)
+    path = rise(space, joints)
+    assert path is not None or gap < 0.06
+    for start, end in pairwise(path or ()):
+        assert all(space.is_clear(at, 0) for at in np.linspace(start, end, 20))
+
+
+def test_after_a_slip_another_hold_comes_first(arm):
+    target = Target(ring(0.05, 0.08), TOP)
+    whole, by_rim, aslant = (plan_grasps(target, TABLE, arm, slips)[0][0] for slips in range(3))
+    assert whole.width == pytest.approx(0.1, abs=0.01) and by_rim.width < 0.05
+    assert -aslant.base_from_tool[2, 0] == pytest.approx(math.sin(hand.ASLANT))
+
+
+@pytest.mark.parametrize(("half", "is_put_down"), [((0.1, 0.02, 0.015), True), ((0.02, 0.02, 0.07), False)])
+def test_a_level_hand_dips_to_the_floor_unless_its_load_would_fall_over(arm, half, is_put_down):
+    tool = hand.pointing(0, hand.LEVEL, (0.5, 0, TOP))
+    load = Box.upright((0.5, 0, TOP + half[2] - 0.015), half).moved(np.linalg.inv(tool))
+    floor = Box.upright((0.6, 0, 0), (0.35, 0.4, 0)).lattice(0.01)
+    job = Workspace(arm, floor, 0.04, load), arm.solve(tool, arm.stowed), [np.array([0.6, 0, 0])]
+    if is_put_down:
+        assert 0 < plan_placing(*job).load.corners()[:, 2].min() < 0.005
+    else:
+        with pytest.raises(TryElsewhere, match="no free spot"):
+            plan_placing(*job)

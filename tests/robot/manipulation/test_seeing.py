@@ -119,3 +119,9 @@ def test_a_load_goes_as_deep_into_a_hollow_as_was_seen_and_not_into_a_full_or_na
     assert (x, y, rim) == pytest.approx((0.6, 0, 0.3), abs=0.03) and 0.04 < z < 0.14
     assert not len(spots_inside(bin_with(0.29), near, CAN))
     assert not len(spots_inside(sight, near, Box.upright((0, 0, 0), (0.16, 0.16, 0.05))))
+
+
+def test_floor_that_was_not_seen_is_no_hollow():
+    sight, gap = Sight.of([picture([], tilt=-1.0)]), Box.upright((0.5, 0, 0), (0.1, 0.1, 0.1))
+    blind = replace(sight, points=sight.points[~gap.holds(sight.points)], depths=sight.depths + 0.1)
+    assert not len(spots_inside(blind, gap.centre, CAN))

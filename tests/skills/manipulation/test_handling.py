@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from skills.manipulation import identity
+from skills.search.close_look import Fit
 from tests.support.robots import run
 from tests.support.workbench import block, boxes, open_box, true, workbench
 from tools.intents import Fetch, PickUp, PutDown
@@ -121,9 +122,7 @@ def test_what_is_brought_goes_on_a_surface_within_reach_though_it_has_no_name(tm
 
 
 def test_a_thing_that_does_not_look_right_from_close_by_is_left(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        identity, "leads", lambda context, frame, things, *_: np.full(len(things), -6.0) if things else None
-    )
+    monkeypatch.setattr(identity, "fits", lambda context, frame, things, *_: [Fit(-6.0, -6.0)] * len(things))
     monkeypatch.setattr(identity, "DETECTED", 1.0)
     with workbench(tmp_path, [block("can", (1, 0, 0), CAN)]) as errand:
         errand.observer.listeners.append(lambda view, _: view < 14 or errand.toolbox.stop())
