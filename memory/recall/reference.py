@@ -199,7 +199,10 @@ def _is_one_of(known: KnownObject, thing: Thing) -> bool:
 
 def _as(thing: Thing, known: KnownObject) -> KnownObject:
     """A thing may have several right names, and is spoken of by the one that was asked for."""
-    return known if known.label in thing.labels else replace(known, label=thing.label)
+    if known.label in thing.labels:
+        return known
+    fitting = [label for label in thing.labels if label in known.fits]  # of a group's kinds, as of "pills"
+    return replace(known, label=max(fitting, key=known.fits.__getitem__, default=thing.label))
 
 
 def _is_numbered(known: KnownObject, thing: Thing) -> bool:

@@ -18,6 +18,7 @@ _ANOTHER_ROOM, _HIDDEN, _TOO_FAR = 6.0, 12.0, 30.0
 _RIM = 0.05
 _PAST_THE_DOOR = 0.15
 _TALL, _ABOVE_COUNTERS = 1.4, 1.1
+_BELOW_LAMPS = 1.5
 _STRAY = 0.02  # of the points, in each direction
 _ANGLES = np.arange(24) * math.tau / 24
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -26,11 +27,14 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 def surest_points(points: Array, counts: Array) -> Array:
     """Of the points (n, 3) that views took for a thing, and how many did, those that are surely its own.
 
-    A box in a picture takes in the neighbours too, above all the counter beside a refrigerator.
+    A box in a picture takes in the neighbours too, above all the counter beside a refrigerator and the
+    lamp that hangs before it.
     """
     heights = points[:, 2]
     if heights.max() > _TALL and heights.min() < _ABOVE_COUNTERS - 0.3:
-        points, counts = points[heights > _ABOVE_COUNTERS], counts[heights > _ABOVE_COUNTERS]
+        above = heights > _ABOVE_COUNTERS
+        kept = band if (band := above & (heights < _BELOW_LAMPS)).any() else above
+        points, counts = points[kept], counts[kept]
     points = points[counts >= min(2, np.median(counts))]
     extents = points[:, :2] @ _DIRECTIONS.T
     inner = (extents <= np.quantile(extents, 1 - _STRAY, axis=0, method="higher")).all(axis=1)

@@ -117,6 +117,8 @@ def _report(
 ) -> Outcome:
     objects = context.memory.objects
     known = objects.get(held.object_id) if goal else carrying.held_object(context.memory)
+    if known and held.label != NAMELESS:  # it goes by the name under which it was found
+        known = replace(known, label=held.label)
     name = wording.the(known) if known else f"the {wording.noun(held.label)}"
     if goal is None:
         nameless = "the thing that was in front of me, though I could not tell what it is"

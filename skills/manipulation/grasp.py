@@ -89,9 +89,11 @@ def take(context: Context, known: KnownObject, *, whatever_it_is: bool = False) 
             tried.append(body.pose.xy)
             known, target = _measure(context, known)
             _refuse_the_unfit(context, known)
-            if not whatever_it_is:
-                check_that_it_is(context, known, target)
-            return _grasp(context, known, target, sum(isinstance(one, Slipped) for one in problems))
+            is_sure = whatever_it_is or check_that_it_is(context, known, target)
+            _grasp(context, known, target, sum(isinstance(one, Slipped) for one in problems))
+            if not is_sure:
+                body.task.mishaps.append(f"I am not sure that what I took is {name}, so please check.")
+            return
         except (TryElsewhere, Hopeless) as error:
             log.info(
                 "A try at picking up %s failed: %s.", name, error, extra=event("setback", known.position)

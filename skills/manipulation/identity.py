@@ -38,16 +38,19 @@ def adopt(context: Context, thing: Target, label: str) -> KnownObject | None:
     return context.observer.adopt(latest.keyframe, Detection(label, 1.0, box), mask)
 
 
-def check_that_it_is(context: Context, known: KnownObject, target: Target) -> None:
-    """Raises `Mistaken`, by the last look. What a person has named, or what has no name, is not doubted."""
+def check_that_it_is(context: Context, known: KnownObject, target: Target) -> bool:
+    """By the last look: False if it only may be, and raises `Mistaken` if it is not.
+
+    What a person has named, or what has no name, is not doubted.
+    """
     latest = context.observer.latest
     if latest is None or known.name or known.label == NAMELESS or known.fits.get(known.label) == 1:
-        return
+        return True
     frame = latest.view.frame
     outline = outline_of(frame, target.points)
     for seen in latest.sightings:
         if seen.object_id == known.id and seen.score > DETECTED and iou(seen.box, outline) > 0.5:
-            return
+            return True
     neighbours = [
         thing
         for thing in loose_things(frame)
@@ -55,10 +58,11 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> No
         and target.box().holds(thing.points, 0.005).mean() < 0.3
     ]
     if not (found := fits(context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label])):
-        return
+        return True
     own, best = found[0], max(found, key=lambda fit: fit.merit)
     outdone = own.lead < min(best.lead, SURE) and best.merit > own.merit + CLEARLY_BETTER
     # What the robot has handled or been shown has more than its looks to speak for it.
     is_vouched_for = any(known.id == other.id for other in vouched_for(context.memory))
     if own.lead < (POSSIBLE if is_vouched_for else DOUBTFUL) or outdone:
         raise Mistaken(f"from close by it does not look like {wording.a(wording.noun(known.label))}")
+    return is_vouched_for or own.lead > SURE

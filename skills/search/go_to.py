@@ -9,11 +9,14 @@ from memory.words.phrases import Referent
 from memory.words.rooms import room_kind
 from robot.errors import TaskFailed
 from robot.geometry import Array
+from robot.mapping.outlines import distances_to
+from robot.planning.approach import standing_room
+from robot.planning.astar import travel_costs
 from skills import wording
 from skills.body.body import Body
 from skills.choices import which_one
 from skills.context import Context
-from skills.navigation.costmap import goal_near, refuse_if_kept_out
+from skills.navigation.costmap import costmap_for, goal_near, refuse_if_kept_out
 from skills.navigation.relocalise import find_bearings
 from skills.navigation.travel import face, travel
 from skills.outcome import Outcome
@@ -128,7 +131,9 @@ def _go_to_object(context: Context, target: Referent) -> Outcome:
     search = Search(context, [target])
     if (known := next(search.finds(), None)) is None:
         return search.failure()
-    gap = stand_beside(context, known)
+    if (gap := stand_beside(context, known)) > NEAR_ENOUGH:
+        known = _explore_for_a_way(context, target) or context.memory.objects.get(known.id) or known
+        gap = stand_beside(context, known)
     name, doubt = wording.the(known), wording.caveat(context.retriever.recall(target))
     pictures = tuple(filter(None, [context.memory.objects.picture(known.id)]))
     if gap > NEAR_ENOUGH:
@@ -136,6 +141,21 @@ def _go_to_object(context: Context, target: Referent) -> Outcome:
         return Outcome(reply, "failed", (known,), pictures, failure="no_route")
     where = f"at {name}" if gap <= AT_HAND else f"{wording.length(gap)} from {name}, and can get no nearer"
     return Outcome(f"I am {where}.{doubt}", objects=(known,), pictures=pictures)
+
+
+def _explore_for_a_way(context: Context, target: Referent) -> KnownObject | None:
+    """What shows across a counter may be reached by a way that is not mapped yet, or there may be another."""
+    body = context.require_body()
+    survey = Survey(body, QUICK, earlier_views=context.memory.keyframes.viewpoints())
+    body.task.report("I cannot get near it from here, so I am looking for a way round.")
+    while True:
+        costmap = costmap_for(body)
+        points, _ = standing_room(costmap, travel_costs(costmap, body.pose.xy))
+        for known in context.retriever.recall(target, body.pose).objects:
+            if (distances_to(known.footprint, points) < AT_HAND).any():
+                return known
+        if not survey.advance():
+            return None
 
 
 def _are_apart(objects: tuple[KnownObject, ...]) -> bool:
