@@ -1,7 +1,7 @@
 """Turns a sentence into intents with no language model. All of it is understood, or none of it is done."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from assistant.language.answers import answer
@@ -80,9 +80,7 @@ class Interpreter:
     def _of_a_plug_in(self, text: str, focus: Focus, framed: Interpretation) -> Interpretation | None:
         """A plug-in's own phrase, such as "tell {name} {news}", comes before a frame that leaves it out."""
         names = [intent.tool for intent in plug_ins().skills]
-        if not names or any(
-            f"'tool': '{name}'" in str([one.to_json() for one in framed.intents]) for name in names
-        ):
+        if not names or not set(names).isdisjoint(_tools_in([one.to_json() for one in framed.intents])):
             return None
         reading = self._read_an_order(text, focus)
         return reading if any(intent.tool in names for intent in reading.intents) else None
@@ -167,3 +165,13 @@ def _as_caption(sentence: Sentence) -> Call | None:
     if meanings().is_name(text):
         return Call(tool="teach", args={"name": text.title(), "kind": "person"})
     return Call(tool="teach", args={"name": text, "kind": "object"})
+
+
+def _tools_in(value: object) -> Iterator[str]:
+    """Of the calls in some JSON, those among a routine's steps too."""
+    if isinstance(value, dict):
+        if isinstance(tool := value.get("tool"), str):
+            yield tool
+        value = list(value.values())
+    for part in value if isinstance(value, list | tuple) else ():
+        yield from _tools_in(part)

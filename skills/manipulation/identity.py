@@ -14,7 +14,8 @@ from robot.perception.images import iou
 from robot.perception.protocols import Detection
 from skills import wording
 from skills.context import Context
-from skills.search.close_look import DOUBTFUL, SURE, fits
+from skills.search import close_look
+from skills.search.close_look import DOUBTFUL, SURE
 
 NAMELESS = "object"
 # Leads, as in `Fit`. Three in four right names for scanned things reach the first, and nearly all the last.
@@ -57,7 +58,11 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> bo
         if np.linalg.norm(thing.middle() - target.middle()) < _NEAR
         and target.box().holds(thing.points, 0.005).mean() < 0.3
     ]
-    if not (found := fits(context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label])):
+    if not (
+        found := close_look.fits(
+            context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label]
+        )
+    ):
         return True
     own, best = found[0], max(found, key=lambda fit: fit.merit)
     outdone = own.lead < min(best.lead, SURE) and best.merit > own.merit + CLEARLY_BETTER

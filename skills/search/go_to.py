@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from memory.types import KnownObject, Place
@@ -132,7 +134,7 @@ def _go_to_object(context: Context, target: Referent) -> Outcome:
     if (known := next(search.finds(), None)) is None:
         return search.failure()
     if (gap := stand_beside(context, known)) > NEAR_ENOUGH:
-        known = _explore_for_a_way(context, target) or context.memory.objects.get(known.id) or known
+        known = _explore_for_a_way(context, target, known)
         gap = stand_beside(context, known)
     name, doubt = wording.the(known), wording.caveat(context.retriever.recall(target))
     pictures = tuple(filter(None, [context.memory.objects.picture(known.id)]))
@@ -143,7 +145,7 @@ def _go_to_object(context: Context, target: Referent) -> Outcome:
     return Outcome(f"I am {where}.{doubt}", objects=(known,), pictures=pictures)
 
 
-def _explore_for_a_way(context: Context, target: Referent) -> KnownObject | None:
+def _explore_for_a_way(context: Context, target: Referent, seen: KnownObject) -> KnownObject:
     """What shows across a counter may be reached by a way that is not mapped yet, or there may be another."""
     body = context.require_body()
     survey = Survey(body, QUICK, earlier_views=context.memory.keyframes.viewpoints())
@@ -151,11 +153,13 @@ def _explore_for_a_way(context: Context, target: Referent) -> KnownObject | None
     while True:
         costmap = costmap_for(body)
         points, _ = standing_room(costmap, travel_costs(costmap, body.pose.xy))
-        for known in context.retriever.recall(target, body.pose).objects:
-            if (distances_to(known.footprint, points) < AT_HAND).any():
-                return known
-        if not survey.advance():
-            return None
+        recall = context.retriever.recall(target)
+        matches = (*recall.objects, *recall.glimpses)
+        near = {one.id for one in matches if (distances_to(one.footprint, points) < AT_HAND).any()}
+        if near and seen.id not in near:
+            return next(Search(context, [replace(target, besides=target.besides | {seen.id})]).finds(), seen)
+        if near or not survey.advance():
+            return seen
 
 
 def _are_apart(objects: tuple[KnownObject, ...]) -> bool:

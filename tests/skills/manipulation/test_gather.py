@@ -52,7 +52,7 @@ class Kitchen:
     def things_on(self, context, support):
         return list(context.retriever.recall(f"everything on {support.label} #{support.id}").objects)
 
-    def take(self, context, known):
+    def take(self, context, known, whatever_it_is):
         if error := self.trouble.get(known.colour):
             raise error
         self.body.held = Held(known.id, known.label, 0.05, [], [0.04] * 3, [], 0.2)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from skills.manipulation import identity
+from skills.search import close_look
 from skills.search.close_look import Fit
 from tests.support.robots import run
 from tests.support.workbench import block, boxes, open_box, true, workbench
-from tools.intents import Fetch, PickUp, PutDown
+from tools.intents import Fetch, Find, PickUp, PutDown
 
 CAN = (0.06, 0.06, 0.1)
 GREEN = (0.1, 0.5, 0.2)
@@ -122,7 +123,9 @@ def test_what_is_brought_goes_on_a_surface_within_reach_though_it_has_no_name(tm
 
 
 def test_a_thing_that_does_not_look_right_from_close_by_is_left(tmp_path, monkeypatch):
-    monkeypatch.setattr(identity, "fits", lambda context, frame, things, *_: [Fit(-6.0, -6.0)] * len(things))
+    monkeypatch.setattr(
+        close_look, "fits", lambda context, frame, things, *_: [Fit(-6.0, -6.0)] * len(things)
+    )
     monkeypatch.setattr(identity, "DETECTED", 1.0)
     with workbench(tmp_path, [block("can", (1, 0, 0), CAN)]) as errand:
         errand.observer.listeners.append(lambda view, _: view < 14 or errand.toolbox.stop())
@@ -130,6 +133,15 @@ def test_a_thing_that_does_not_look_right_from_close_by_is_left(tmp_path, monkey
         assert run(errand, PickUp(object="the can"), said.append).status != "succeeded"
         assert "I left what I took for the can, since from close by it does not look like a can." in said
         assert middle(errand, "can") == pytest.approx((1, 0, 0.05), abs=0.002)
+
+
+def test_a_thing_that_only_may_be_it_is_taken_with_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(close_look, "fits", lambda context, frame, things, *_: [Fit(0.0, 0.0)] * len(things))
+    monkeypatch.setattr(identity, "DETECTED", 1.0)
+    with workbench(tmp_path, [block("can", (1.6, 0, 0), CAN)]) as errand:
+        run(errand, Find(targets=["the can"]))
+        reply = run(errand, PickUp(object="the can")).reply
+        assert reply == "I am holding the can. I am not sure that what I took is the can, so please check."
 
 
 def test_a_cheap_camera_with_holes_and_lag_will_do(tmp_path):

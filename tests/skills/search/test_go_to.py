@@ -6,7 +6,7 @@ from robot.manipulation.boxes import Box
 from robot.planning.arrival_poses import surest_points
 from tests.support.robots import run
 from tests.support.workbench import boxes, true, workbench
-from tools.intents import NavigateTo
+from tools.intents import Describe, NavigateTo
 
 
 def plant(name, x, y):
@@ -20,8 +20,9 @@ def gap_to(errand, name):
 
 def test_if_the_one_in_view_is_out_of_reach_it_goes_to_another(tmp_path):
     fence = boxes("fence", "", (0.55, 0, 0), [((0.1, 4.2, 0.5), (0, 0, 0))])
-    screen = boxes("screen", "", (-0.8, 0.6, 0), [((1.6, 0.05, 1.8), (0, 0, 0))])
-    with workbench(tmp_path, [fence, screen, plant("far", 2.15, 0), plant("near", -1.2, 1.3)]) as errand:
+    screen = boxes("screen", "", (-1.05, 0.5, 0), [((1.1, 0.05, 1.8), (0, 0, 0))])
+    with workbench(tmp_path, [fence, screen, plant("far", 2.15, 0), plant("near", -1.3, 0.9)]) as errand:
+        run(errand, Describe(fresh=True))
         said = []
         assert run(errand, NavigateTo(target="the plant"), said.append).reply == "I am at the potted plant."
         assert any("looking for a way round" in step for step in said) and gap_to(errand, "near") < 1
