@@ -25,7 +25,7 @@ from robot.simulation.home import Item
 from robot.simulation.simulator import Simulator
 from robot.simulation.worlds import home_named
 
-REPORTED_SEEDS = (2053, 2054, 2055, 2056, 2057, 2058)
+REPORTED_SEEDS = (2055, 2056, 2057, 2058, 2059, 2060)
 # What people with ALS put first (Choi et al. 2009), as they would say it, and the true labels that will do.
 PRIORITIES = {
     "TV remote": ("remote",),

@@ -7,12 +7,14 @@ import cv2
 import numpy as np
 
 from robot.geometry import Array, Pose
-from robot.mapping.floor_map import FREE, FloorMap
+from robot.mapping.floor_map import FREE, OCCUPIED, FloorMap
 from robot.mapping.outlines import distances_to
 from robot.planning.costmap import Costmap
 from robot.planning.sight import in_line_of_sight
 
 ELBOW_ROOM = 0.05  # beyond the cost map's radius, so that a fresh scan seldom blocks the goal
+HIDDEN_COST = 8.0  # of a metre of obstruction, in metres from the best distance
+_ROUGH, _ITSELF = 0.03, 0.08  # metres: the error of a height, and the part of a line that is the target's own
 
 
 def standing_room(costmap: Costmap, travel: Array, stride: int = 1) -> tuple[Array, Array]:
@@ -84,6 +86,38 @@ def point_in_line(
     too_near = np.maximum(1.8 - np.linalg.norm(points - target, axis=1), 0)
     point: Array = points[(np.abs(aside) + 0.3 * np.abs(along) + too_near).argmin()]
     return point
+
+
+def obstruction(floor: FloorMap, points: Array, eye: float, target: Array) -> Array:
+    """For a camera at each point and this height, the metres of its line to a target that run through things.
+
+    The map holds only each cell's top, so the space under a table or in a shelf counts too.
+    """
+    if floor.heights is None:
+        return np.zeros(len(points))
+    tops = np.where((floor.cells == OCCUPIED) & (floor.heights == 0), np.inf, floor.heights)
+    shares = np.linspace(0, 1, 48)[:, None]
+    lengths = np.linalg.norm(points - target[:2], axis=1)
+    under = floor.sample(tops, target[:2] + shares[..., None] * (points - target[:2]), 0.0)
+    blocked = (under > target[2] + shares * (eye - target[2]) + _ROUGH) & (shares * lengths > _ITSELF)
+    return np.asarray(blocked.mean(axis=0) * lengths)
+
+
+def point_to_see(
+    costmap: Costmap, travel: Array, target: Array, front: Array, eye: float, gap: float, avoid: Array
+) -> Array | None:
+    """A reachable point about `gap` from a small thing, from which no footboard or backrest hides it."""
+    points, costs = standing_room(costmap, travel)
+    gaps = np.linalg.norm(points - target[:2], axis=1)
+    usable = (gaps < gap + 1.0) & away_from(avoid, points, 0.45)
+    if not len(points := points[usable]):
+        return None
+    penalty = (
+        np.abs(gaps[usable] - gap) + 0.05 * costs[usable] + ~in_line_of_sight(costmap.floor, points, front)
+    )
+    return np.asarray(
+        points[np.argmin(penalty + HIDDEN_COST * obstruction(costmap.floor, points, eye, target))]
+    )
 
 
 def away_from(avoid: Array | None, points: Array, by: float = 0.7) -> Array:

@@ -33,6 +33,7 @@ from skills.search.search import Search
 from skills.search.visits import take_a_look
 
 MOST_SEARCHES = 3
+_ITS_OWN_FAULT = ("grasp_failed", "out_of_reach", "too_big", "too_heavy", "blocked")
 _AT_ITS_FEET = math.radians(-38)  # shows the floor from half a metre ahead, and a table's top
 _STRAIGHT_AHEAD = math.radians(20)
 _MOST_JUDGED = 12  # things in one view
@@ -60,9 +61,14 @@ def find_and_take(context: Context, wanted: Referent, *, may_guess: bool) -> Non
         take_a_look(body, chosen, [])
     elif not _was_handled(context, chosen):
         chosen = None
+    untaken: TaskFailed | None = None
     for searches_left in range(MOST_SEARCHES, 0, -1):
         try:
-            take(context, (chosen and context.memory.objects.get(chosen.id)) or find_one(context, wanted))
+            known = (chosen and context.memory.objects.get(chosen.id)) or find_one(context, wanted)
+        except NotFound as error:
+            raise untaken or error from None
+        try:
+            take(context, known)
             return
         except Vanished as error:
             if searches_left == 1:
@@ -71,6 +77,23 @@ def find_and_take(context: Context, wanted: Referent, *, may_guess: bool) -> Non
             if isinstance(error, NotIt):
                 wanted = replace(wanted, besides=wanted.besides | {error.object_id})
                 chosen = _just_ahead(context, recall, may_guess=may_guess)
+        except TaskFailed as error:
+            wanted, chosen = replace(wanted, besides=wanted.besides | {known.id}), None
+            if (
+                untaken
+                or searches_left == 1
+                or error.failure not in _ITS_OWN_FAULT
+                or not _another_will_do(context, wanted)
+            ):
+                raise
+            body.task.report(f"{error} I will try another.")
+            untaken = error
+
+
+def _another_will_do(context: Context, wanted: Referent) -> bool:
+    """Any is worth a search if the user left the choice open. Else, only one that is known."""
+    recall = context.retriever.recall(wanted)
+    return bool(recall.objects or wanted.any_one or len(recall.labels) > 1)
 
 
 def find_one(context: Context, wanted: Referent) -> KnownObject:

@@ -50,7 +50,11 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> bo
     frame = latest.view.frame
     outline = outline_of(frame, target.points)
     for seen in latest.sightings:
-        if seen.object_id == known.id and seen.score > DETECTED and iou(seen.box, outline) > 0.5:
+        if (
+            (seen.object_id, seen.label) == (known.id, known.label)
+            and seen.score > DETECTED
+            and iou(seen.box, outline) > 0.5
+        ):
             return True
     neighbours = [
         thing

@@ -13,13 +13,14 @@ from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.manipulation.kinematics import kinematics_of
 from robot.manipulation.picking import reach_at
 from robot.mapping.outlines import distances_to
-from robot.planning.approach import in_front_of, standing_room
+from robot.planning.approach import HIDDEN_COST, in_front_of, obstruction, standing_room
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from robot.planning.sight import in_line_of_sight
 from skills import wording
 from skills.body.body import Body
 from skills.navigation.travel import travel
+from skills.search.visits import is_tiny
 
 OFF_CENTRE = math.radians(10)  # the base turns only beyond this, and then all the way
 _OFF_LANE = math.radians(0.8)  # the same for an arm that cannot swing, which only the base can aim
@@ -59,6 +60,9 @@ def draw_up_to(
         points, penalty = points[fits], np.abs(gaps[fits] - best) + 0.03 * costs[fits]
         if not len(points):
             raise NoRoute("There is nowhere to stand.")
+        if known and is_tiny(known):
+            top, eye = np.array([*centre, known.top]), body.frame.base_from_camera[2, 3]
+            penalty += HIDDEN_COST * obstruction(costmap.floor, points, eye, top)
         # What cannot see the side from which it was seen may be behind a wall, so it comes last.
         front = in_front_of(costmap.floor, centre, footprint, seen_from)
         return np.asarray(points[np.argmin(penalty + ~in_line_of_sight(costmap.floor, points, front))])

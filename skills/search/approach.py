@@ -102,9 +102,6 @@ class Arrival:
 
         def goal(costmap: Costmap, costs: Array) -> Array:
             points, costs = self.spots(known, costmap, costs, gap, avoid)
-            if known.id < 0 and known.seen_from is not None:  # from that side, nothing hid the speck
-                towards = known.seen_from - known.position[:2]
-                costs = costs + 4 * np.linalg.norm(points - known.position[:2] - gap * _unit(towards), axis=1)
             # Along the way all points are equally good, and the first leaves most room for the picture.
             return np.asarray(points[(1.2 * costs + np.linalg.norm(points - stand_at, axis=1)).argmin()])
 
@@ -162,7 +159,3 @@ class Arrival:
         """None if it has just been merged with another."""
         with self._memory.store.lock:
             return self._memory.objects.tracks().get(known.id)
-
-
-def _unit(vector: Array) -> Array:
-    return np.asarray(vector / max(float(np.linalg.norm(vector)), 1e-6))

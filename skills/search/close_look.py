@@ -33,9 +33,9 @@ from skills.search.priors import small_names
 SURE, DOUBTFUL = 0.3, -0.7
 _BEYOND_DOUBT = 0.55  # no look from another side is needed
 _WORTH_ENLARGING = -1.6  # in the whole view alone
-_ENLARGED = 2  # things, which then get three sizes each from one run of the model
+_ENLARGED = 3  # things, which then get two sizes each from one run of the model
 _AGREEMENT = 0.25  # what a mean of several looks needs less
-_NEAR, _SAME_THING = 1.2, 0.06  # metres
+_NEAR, _AIMED_AT, _SAME_THING = 1.2, 0.15, 0.06  # metres
 _SAME_BOX = 0.3
 
 log = logging.getLogger(__name__)
@@ -74,21 +74,29 @@ class CloseLooks:
         self._context = context
         self._leads: list[tuple[str, Array, float]] = []  # with the words and the place
 
-    def judge(self, wanted: Recalled) -> set[int]:
-        """Note in memory how well the likeliest things in the last view fit. Returns those beyond doubt."""
+    def judge(self, wanted: Recalled, aim: Array) -> set[int]:
+        """Note in memory how well the thing at `aim` fits, and the likeliest others in the last view.
+
+        Returns those that are beyond doubt.
+        """
         context, thing = self._context, wanted.selection.thing
         latest, names = context.observer.latest, () if wanted.lesson else small_names(wanted)
         if not (latest and context.observer.region_detector and names) or latest.view.frame.depth is None:
             return set()
         frame, map_from_base, sure = latest.view.frame, context.require_body().pose.matrix(), set()
         near = [one for one in loose_things(frame) if np.hypot(*one.middle()) < _NEAR]
+
+        def place_of(one: Target) -> Array:
+            return transform(map_from_base, one.box().centre)
+
         for name in names:
             words = name if thing.described == thing.label else thing.described
-            chosen = self._likeliest(
-                frame, [one for one in near if has_the_size(one, name)], words, wanted.labels
-            )
+            sized = [one for one in near if has_the_size(one, name)]
+            chosen = [one for one in sized if math.dist(place_of(one), aim) < _AIMED_AT][:1]
+            others = [one for one in sized if not (chosen and one is chosen[0])]
+            chosen = [*chosen, *self._likeliest(frame, others, words, wanted.labels)][:_ENLARGED]
             for one, fit in zip(chosen, fits(context, frame, chosen, words, wanted.labels), strict=True):
-                leads = self._with(words, transform(map_from_base, one.box().centre), fit.lead)
+                leads = self._with(words, place_of(one), fit.lead)
                 if max(leads) > DOUBTFUL:
                     lead = float(np.mean(leads)) + _AGREEMENT * (len(leads) > 1)
                     box, mask = outline_in(frame, one)
@@ -109,7 +117,7 @@ class CloseLooks:
         ranked = sorted(
             ((_fit(query, [each]), one) for each, one in shown if len(each)), key=lambda pair: -pair[0].merit
         )
-        return [one for fit, one in ranked if fit.lead > _WORTH_ENLARGING][:_ENLARGED]
+        return [one for fit, one in ranked if fit.lead > _WORTH_ENLARGING]
 
     def _with(self, words: str, place: Array, lead: float) -> list[float]:
         """Add a lead, and return all that the thing has had."""

@@ -23,7 +23,7 @@ from skills.search.approach import Arrival
 from skills.search.close_look import CloseLooks
 from skills.search.hunches import Hunches
 from skills.search.priors import may_be_a_part, may_be_misnamed
-from skills.search.visits import go_and_look, is_tiny, viewing_gap
+from skills.search.visits import go_and_look, goal_close_up, is_tiny, viewing_gap
 from skills.tracing import event
 
 _LOOKS = 4  # at one candidate, each from a new side
@@ -119,8 +119,11 @@ class Verifier:
         body, looked_from = self._body, self._looked_from[known.id]
         if len(looked_from) >= _NEAR_LOOKS:
             return self._from_a_new_side(target, known)
-        gap = max(viewing_gap(known), _LOOKING_DISTANCE * (known.believed and not is_tiny(known)))
-        goal = self._arrival.lookout(known, gap, stand_at, looked_from)
+        if is_tiny(known):
+            goal = goal_close_up(body, known, looked_from)
+        else:
+            gap = max(viewing_gap(known), _LOOKING_DISTANCE * known.believed)
+            goal = self._arrival.lookout(known, gap, stand_at, looked_from)
         doubtful = not self._arrival.is_sure_of(known) and not is_tiny(known)
 
         def may_settle_it(view: View) -> bool:
@@ -173,7 +176,7 @@ class Verifier:
             self._doubtful_looks -= not known.believed
         retriever = self._context.retriever
         if not self._arrival.is_sure_of(known) and (
-            clear := self._close_looks.judge(retriever.recall(target))
+            clear := self._close_looks.judge(retriever.recall(target), known.position)
         ):
             for match in retriever.recall(target, body.pose).objects:
                 if match.id in clear:

@@ -8,7 +8,7 @@ import numpy as np
 
 from memory.types import KnownObject
 from robot.geometry import Array
-from robot.planning.approach import in_front_of, point_in_line, pose_beside
+from robot.planning.approach import in_front_of, point_in_line, point_to_see, pose_beside
 from robot.planning.costmap import Costmap
 from robot.planning.failures import NoRoute, Unreachable
 from skills.body.body import Body
@@ -18,7 +18,7 @@ from skills.search.approach import Arrival
 
 BESIDE = 0.45  # from the robot's centre to the object's outline
 NEAR_ENOUGH = 1.5
-CLOSE_UP = 0.45
+CLOSE_UP = 0.5
 _TINY = (0.35, 0.13)  # length and height
 _FARTHEST_LOOK = 3.5
 _TALL = 1.1  # a thing that reaches above the camera overfills the picture from near by
@@ -70,6 +70,7 @@ def go_and_look(
     """
     height, gap = known.top - known.bottom, viewing_gap(known)
     beside = goal_beside(body, known, gap, np.array(avoid), least=min(height, 1.7) if height > _TALL else 0.0)
+    beside = goal_close_up(body, known, avoid) if is_tiny(known) else beside
 
     def goal(costmap: Costmap, costs: Array) -> Array:
         point = None
@@ -110,5 +111,19 @@ def goal_beside(
         ) is None:
             raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
         return pose.xy
+
+    return goal
+
+
+def goal_close_up(body: Body, known: KnownObject, avoid: Sequence[Array]) -> Goal:
+    """A place from which the camera looks down on a tiny thing with nothing between, and not near `avoid`."""
+    seen_from = body.pose.xy if known.seen_from is None else known.seen_from
+    top, eye = np.array([*known.position[:2], known.top]), body.frame.base_from_camera[2, 3]
+
+    def goal(costmap: Costmap, costs: Array) -> Array:
+        front = in_front_of(costmap.floor, top[:2], known.footprint, seen_from)
+        if (point := point_to_see(costmap, costs, top, front, eye, CLOSE_UP, np.array(avoid))) is None:
+            raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
+        return point
 
     return goal

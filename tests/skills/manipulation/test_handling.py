@@ -8,7 +8,7 @@ from skills.search import close_look
 from skills.search.close_look import Fit
 from tests.support.robots import run
 from tests.support.workbench import block, boxes, open_box, true, workbench
-from tools.intents import Fetch, Find, PickUp, PutDown
+from tools.intents import Describe, Fetch, Find, PickUp, PutDown
 
 CAN = (0.06, 0.06, 0.1)
 GREEN = (0.1, 0.5, 0.2)
@@ -150,3 +150,21 @@ def test_a_cheap_camera_with_holes_and_lag_will_do(tmp_path):
         assert run(errand, PickUp(object="the remote")).reply == "I am holding the remote."
         assert holding(errand) == "remote"
         assert run(errand, PutDown()).reply == "I put the remote on the counter."
+
+
+def test_if_one_cannot_be_taken_another_is(tmp_path):
+    fixed, loose = boxes("fixed", "can", (1.4, 0, 0), [(CAN, (0, 0, 0))]), block("can", (2.0, -1.5, 0), CAN)
+    with workbench(tmp_path, [fixed, loose]) as errand:
+        run(errand, Describe(fresh=True))
+        said = []
+        assert run(errand, PickUp(object="a can"), said.append).reply == "I am holding the can."
+        assert holding(errand) == "can" and any(step.endswith("I will try another.") for step in said)
+
+
+def test_a_thing_behind_a_footboard_is_taken_from_the_side(tmp_path):
+    parts = [((1.0, 0.7, 0.45), (0, 0, 0)), ((0.05, 0.7, 0.95), (-0.5, 0, 0))]
+    remote = block("remote", (1.0, 0, 0.45), (0.16, 0.045, 0.02))
+    with workbench(tmp_path, [boxes("bed", "", (1.3, 0, 0), parts), remote]) as errand:
+        said = []
+        assert run(errand, PickUp(object="the remote"), said.append).reply == "I am holding the remote."
+        assert not any(step.startswith("Trying again") for step in said)

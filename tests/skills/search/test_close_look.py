@@ -28,7 +28,7 @@ def room(tmp_path):
 
 
 def judge(room, looks, phrase="the wallet"):
-    sure = looks.judge(room.context.retriever.recall(phrase))
+    sure = looks.judge(room.context.retriever.recall(phrase), np.zeros(3))
     return sure, room.context.retriever.recall(phrase)
 
 
