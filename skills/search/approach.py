@@ -28,7 +28,7 @@ NEAR = 0.9  # from the robot's centre to the outline of a thing that it has foun
 AT_HAND = 0.97  # the same, as measured on arrival
 _RECOGNISED, _TWO_PLACES = 0.4, 0.4  # a score, and metres
 _ABOVE_THE_CAMERA = 0.95  # or nearly: nothing behind such a thing shows
-_FACE = 0.1
+_FACE, _OVERHEAD = 0.1, 0.1  # metres
 _TRIES = 3
 _NEARER = 0.15  # with each try
 _ROOMS_HOLD = 0.8  # metres of travel, after which the map is split into rooms again
@@ -140,6 +140,9 @@ class Arrival:
 
     def _in_view(self, known: KnownObject) -> Array:
         body, points = self._body, self._points(known)
+        eye = body.frame.base_from_camera[2, 3]
+        if known.bottom < eye < points[:, 2].min() - _OVERHEAD:  # a low camera sees the same face lower down
+            points = np.column_stack([points[:, :2], np.full(len(points), eye)])
         aside = np.linalg.norm(points[:, :2] - body.pose.xy, axis=1)
         body.aim_at(points[aside < aside.min() + 0.15].mean(axis=0))
         if body.glance() is None:

@@ -8,7 +8,7 @@ from skills.search import close_look
 from skills.search.close_look import Fit
 from tests.support.robots import run
 from tests.support.workbench import block, boxes, open_box, true, workbench
-from tools.intents import Describe, Fetch, Find, PickUp, PutDown
+from tools.intents import Fetch, Find, PickUp, PutDown
 
 CAN = (0.06, 0.06, 0.1)
 GREEN = (0.1, 0.5, 0.2)
@@ -153,9 +153,8 @@ def test_a_cheap_camera_with_holes_and_lag_will_do(tmp_path):
 
 
 def test_if_one_cannot_be_taken_another_is(tmp_path):
-    fixed, loose = boxes("fixed", "can", (1.4, 0, 0), [(CAN, (0, 0, 0))]), block("can", (2.0, -1.5, 0), CAN)
+    fixed, loose = boxes("fixed", "can", (0.9, 0, 0), [(CAN, (0, 0, 0))]), block("can", (-1.2, -1.6, 0), CAN)
     with workbench(tmp_path, [fixed, loose]) as errand:
-        run(errand, Describe(fresh=True))
         said = []
         assert run(errand, PickUp(object="a can"), said.append).reply == "I am holding the can."
         assert holding(errand) == "can" and any(step.endswith("I will try another.") for step in said)
