@@ -12,7 +12,7 @@ from memory.words.phrases import Clause, Referent, Thing, name_key, read_phrase
 from memory.words.rooms import room_kind
 from memory.words.vocabulary import Vocabulary, nearest_spelling
 from robot.geometry import Pose
-from robot.perception.kinds import look_alike
+from robot.perception.kinds import kind, look_alike
 
 NEAR_SPOT = 1.5
 
@@ -109,7 +109,9 @@ class Scene:
         if thing.room:
             in_room = self._in_place(found, thing.room)
             # A kitchen chair is still one in the dining room.
-            return in_room if in_room and in_room.objects else _unsure(found, thing.room)
+            maybe = _keep(found, lambda known: not _belongs_to_its_room(known))
+            is_ruled_out = found.objects and not maybe.objects
+            return in_room if in_room and (in_room.objects or is_ruled_out) else _unsure(maybe, thing.room)
         return found
 
     def _narrow(self, found: Selection, clause: Clause, later: list[Clause]) -> Selection:
@@ -189,6 +191,12 @@ def _fits(thing: Thing, known: KnownObject) -> bool:
     """Whether a check has shown the words to fit it. For a glimpse, "perhaps" is enough."""
     names = (thing.described, *(thing.labels if thing.described == thing.label else ()))  # a group's kinds
     return max(known.fits.get(name, 0.0) for name in names) >= (FOUND if known.believed else MAYBE)
+
+
+def _belongs_to_its_room(known: KnownObject) -> bool:
+    """As a bathroom's sink does. One in a living room may be that of an open kitchen."""
+    usual = kind(known.label)
+    return usual.built_in and room_kind(known.room or "") in usual.rooms
 
 
 def _is_one_of(known: KnownObject, thing: Thing) -> bool:

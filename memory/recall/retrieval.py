@@ -193,7 +193,8 @@ class Retriever:
                     raise
         if not len(self._memory.keyframes) or not self._can_look_for(thing):
             return
-        wanted = Wanted(thing.described, thing.label, thing.labels, thing.plural, specks)
+        every = thing.plural or bool(found.room)  # the first find may be in another room
+        wanted = Wanted(thing.described, thing.label, thing.labels, every, specks)
         objects = [known for known in map(self._memory.objects.get, (k.id for k in found.objects)) if known]
         named = [
             known for known in objects if known.label in thing.labels and known.label in self._observer.labels

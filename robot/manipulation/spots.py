@@ -50,11 +50,12 @@ def are_crowded(spots: Array, points: Array) -> Array:
     return np.asarray(cv2.dilate(_heights(points), _disc(_CROWDED))[_cells(spots)] > spots[:, 2] + _CROWDED)
 
 
-def spots_inside(sight: Sight, near: Array, load: Box) -> Array:
+def spots_inside(sight: Sight, near: Array, load: Box, within: float = 0.0) -> Array:
     """Where to let go of the load in the hollow nearest a point, (n, 4), with the most room first.
 
     A hollow is where water would stand. Each row is the lowest point that was seen to be empty, and then
-    the rim's height. There are none if it is shut, full or too narrow.
+    the rim's height. There are none if it is shut, full or too narrow. It may lie `within` so far of the
+    point, as a basin does of the middle of its counter.
     """
     points = sight.points[sight.points[:, 2] < near[2] + 0.5]
     high = cv2.morphologyEx(_heights(points), cv2.MORPH_CLOSE, _THREE)
@@ -77,7 +78,7 @@ def spots_inside(sight: Sight, near: Array, load: Box) -> Array:
             gap = float(np.linalg.norm(_points(hollows == number, water)[:, :2] - near[:2], axis=1).min())
             found.append((gap, np.column_stack([spots, np.full(len(spots), rim)])))
     gap, spots = min(found, key=lambda pair: pair[0], default=(math.inf, np.empty((0, 4))))
-    return spots if gap < 0.25 else spots[:0]
+    return spots if gap < max(within, 0.25) else spots[:0]
 
 
 def _flooded(high: Array) -> Array:

@@ -31,6 +31,7 @@ class Kind:
     solid: bool = False
     carries: bool = False
     worn: bool = False
+    built_in: bool = False
     hot: bool = False
     stores: bool = False
     for_rubbish: bool = False

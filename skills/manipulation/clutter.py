@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,16 +17,17 @@ from robot.geometry import Array, invert, transform
 from robot.manipulation.loose_things import FARTHEST, loose_things
 from robot.mapping.outlines import distance_to
 from robot.perception.kinds import kind
-from robot.planning.failures import Unreachable
+from robot.planning.failures import NoRoute, Unreachable
+from skills import wording
 from skills.context import Context
 from skills.manipulation.grasp import BULKY
 from skills.manipulation.identity import NAMELESS, adopt
 from skills.navigation.travel import travel
 from skills.search.survey import Care, Survey
-from skills.search.visits import goal_beside
+from skills.search.visits import goal_close_up
 
-_SIDES = 2  # from which a top is looked over, so that one thing cannot hide another
-_GAP = 0.6  # metres from the furniture
+_SIDES = 2  # at least, from which a top is looked over, so that one thing cannot hide another
+_GAP = 0.7  # metres from each part of it
 _A_VIEW = 0.7  # metres of a top that one view covers
 _SAME = 0.07  # metres between a lump and the outline of the object that it is
 _FLOOR = Care(FARTHEST - 0.2, 0.2, math.radians(-48), 0.45)
@@ -46,21 +48,17 @@ def things_on(context: Context, support: KnownObject) -> list[KnownObject]:
     def is_on_it(foot: Array) -> bool:
         return bool(foot[2] > relations.FLOOR and distance_to(support.footprint, foot) < 0.05)
 
+    parts = _along(support)
     with _noting(context, is_on_it) as finds:
-        for _ in range(_SIDES):
-            try:
-                travel(
-                    body,
-                    goal_beside(body, support, _GAP, np.reshape(stood, (-1, 2))),
-                    worth_study=lambda view: False,
-                )
-            except Unreachable:
-                if stood:
-                    break
-                raise
-            stood.append(body.pose.xy)
-            for point in _along(support):
-                body.look_at(point)
+        for part in np.resize(parts, (max(len(parts), _SIDES), 3)):
+            spot = replace(support, position=part, top=part[2])
+            with suppress(Unreachable):
+                travel(body, goal_close_up(body, spot, stood, _GAP), worth_study=lambda view: False)
+                stood.append(body.pose.xy)
+                for point in parts[np.linalg.norm(parts[:, :2] - body.pose.xy, axis=1) < FARTHEST]:
+                    body.look_at(point)
+    if not stood:
+        raise NoRoute(f"I know where {wording.the(support)} is, but I can find no way to it.")
     return _loose(context, finds, lambda known: relations.TESTS["from"](known, support))
 
 

@@ -67,6 +67,7 @@ class _Errand:
         self._already: list[KnownObject] = []  # at the goal from the start
         self._waiting: list[KnownObject] = []  # found, and not yet tried
         self._only_room: Place | None = None  # set if the robot chose to do just this room's floor
+        self._top: KnownObject | None = None  # that is being cleared
         self._is_cut_short = False
 
     def run(self) -> None:
@@ -131,6 +132,16 @@ class _Errand:
         )
         if thing.numbers and not self._waiting:
             raise TaskFailed("I no longer know where those things are.", failure="not_found")
+        yield from self._in_turn()
+        if self._top and self._moved:  # one thing may have hidden another, or passed for part of it
+            self._waiting = [
+                one
+                for one in self._of_its_colour(things_on(self._context, self._top))
+                if not self._is_dealt_with(one)
+            ]
+            yield from self._in_turn()
+
+    def _in_turn(self) -> Iterator[KnownObject]:
         while self._waiting:
             # The nearest first, since it is in the way of the others.
             self._waiting.sort(key=lambda known: self._body.pose.distance_to(known.position))
@@ -167,7 +178,11 @@ class _Errand:
         elif is_place(context, place):
             things = self._on_the_floor(place.head)
         else:
-            things = things_on(context, find_one(context, place))
+            self._top = find_one(context, place)
+            things = things_on(context, self._top)
+        return self._of_its_colour(things)
+
+    def _of_its_colour(self, things: list[KnownObject]) -> list[KnownObject]:
         colours = self._wanted.thing.colours
         return [known for known in things if not colours or known.colour in colours]
 

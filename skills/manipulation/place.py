@@ -67,12 +67,12 @@ def put_on_a_spot(
     return transform(body.pose.matrix(), placing.load.centre - (0, 0, load.half[2]))
 
 
-def put_inside(context: Context, container: Array, sight: Sight | None = None) -> None:
-    """Into the hollow at this point on the map, which must be within reach. It falls the last of the way."""
+def put_inside(context: Context, container: Array, sight: Sight | None = None, within: float = 0.0) -> None:
+    """Into the hollow at this point on the map, or `within` so far of it. It falls the last of the way."""
     body = context.require_body()
     assert body.held is not None
     arm, load, sight = Manipulator(body), load_of(body.held), sight or look_around(body, container[2] + 0.2)
-    if not len(spots := spots_inside(sight, in_base_frame(body, container), load)):
+    if not len(spots := spots_inside(sight, in_base_frame(body, container), load, within)):
         raise TryElsewhere("I see no room in it, so it may be shut, full or too narrow", failure="no_room")
     # What was put there before may lie out of sight.
     earlier = in_base_frame(body, np.reshape([one.position for one in vouched_for(context.memory)], (-1, 3)))

@@ -125,7 +125,7 @@ def _put_from_here(context: Context, known: KnownObject, how: How) -> str:
     for way in ("on", "in") if how == "onto" else ("in", "deep in"):
         try:
             if way == "in":
-                put_inside(context, known.position, sight)
+                put_inside(context, known.position, sight, max(relations.sides(known)) / 2)
             else:
                 put_on_a_spot(context, _on_top(known) if way == "on" else _on_the_bottom(known), sight=sight)
             return way.split()[-1]

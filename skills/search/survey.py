@@ -188,12 +188,15 @@ class Survey:
 
     def _look_around(self, call_off: Callable[[], bool]) -> bool:
         """Take the views from here that add something, the richest first. False if there are none."""
+        headings, fresh = np.arange(BEARINGS) * math.tau / BEARINGS, np.ones(BEARINGS, bool)
         for count in range(_MOST_LOOKS_AT_A_STOP):
-            areas = self._area_by_heading(self._body.pose.xy)
+            areas = self._area_by_heading(self._body.pose.xy) * fresh
             if areas.max() < self._least_area or call_off():
                 return count > 0
-            if not self._take_view(int(areas.argmax()) * math.tau / BEARINGS):
+            if not self._take_view(heading := float(headings[areas.argmax()])):
                 break
+            # A likely place keeps some worth after a view, but the same picture again would add nothing.
+            fresh &= np.cos(headings - heading) < math.cos(self._field / 3)
         return True
 
     def _take_view(self, heading: float) -> bool:

@@ -115,14 +115,14 @@ def goal_beside(
     return goal
 
 
-def goal_close_up(body: Body, known: KnownObject, avoid: Sequence[Array]) -> Goal:
+def goal_close_up(body: Body, known: KnownObject, avoid: Sequence[Array], gap: float = CLOSE_UP) -> Goal:
     """A place from which the camera looks down on a tiny thing with nothing between, and not near `avoid`."""
     seen_from = body.pose.xy if known.seen_from is None else known.seen_from
     top, eye = np.array([*known.position[:2], known.top]), body.frame.base_from_camera[2, 3]
 
     def goal(costmap: Costmap, costs: Array) -> Array:
         front = in_front_of(costmap.floor, top[:2], known.footprint, seen_from)
-        if (point := point_to_see(costmap, costs, top, front, eye, CLOSE_UP, np.array(avoid))) is None:
+        if (point := point_to_see(costmap, costs, top, front, eye, gap, np.array(avoid))) is None:
             raise NoRoute(f"I know where the {known.label} is, but I can find no way to it.")
         return point
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from memory.home import Memory
 from robot.geometry import Pose
-from tests.support.furnished import context_for, furnish
+from tests.support.furnished import add_object, context_for, furnish
 
 
 @pytest.fixture(scope="module")
@@ -168,3 +168,12 @@ print(*{{"torch", "onnxruntime", "openvino", "scipy", "cv2", "spellchecker", "nu
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
     )
+
+
+def test_the_kitchen_sink_is_not_the_bathroom_sink_though_one_in_an_odd_room_may_be(memory):
+    furnish(memory)
+    retriever = context_for(memory).retriever
+    add_object(memory, "sink", "white", (1, 1), 0.6, 0.5, 0, 0.9)
+    assert retriever.recall("the kitchen sink").objects and not retriever.recall("the bathroom sink").objects
+    in_the_open = add_object(memory, "sink", "white", (9, 1), 0.6, 0.5, 0, 0.9)
+    assert [known.id for known in retriever.recall("the bathroom sink").objects] == [in_the_open]

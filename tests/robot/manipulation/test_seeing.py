@@ -121,6 +121,11 @@ def test_a_load_goes_as_deep_into_a_hollow_as_was_seen_and_not_into_a_full_or_na
     assert not len(spots_inside(sight, near, Box.upright((0, 0, 0), (0.16, 0.16, 0.05))))
 
 
+def test_a_basin_at_one_end_of_a_long_counter_is_its_hollow():
+    middle, sight = np.array([0.6, 0.6, 0.15]), bin_with(0.01)
+    assert len(spots_inside(sight, middle, CAN, within=0.7)) and not len(spots_inside(sight, middle, CAN))
+
+
 def test_floor_that_was_not_seen_is_no_hollow():
     sight, gap = Sight.of([picture([], tilt=-1.0)]), Box.upright((0.5, 0, 0), (0.1, 0.1, 0.1))
     blind = replace(sight, points=sight.points[~gap.holds(sight.points)], depths=sight.depths + 0.1)
