@@ -126,6 +126,8 @@ def attempt(world: str, start: Pose, thing: Thing, pointed: bool, stage: Stage) 
         errand.observer.listeners.append(lambda view, _: view < MOST_VIEWS or errand.toolbox.stop())
         steps: list[str] = []
         reply = errand.assistant.handle(f"pick up the {thing.label}", listener=Listener(steps.append))
+        if reply.text.startswith("Shall I"):
+            reply = errand.assistant.handle("yes", listener=Listener(steps.append))
         assert errand.simulator is not None
         now, held = _centres(errand.simulator), _stays_aloft(errand, thing.name)
         moved = [

@@ -21,6 +21,8 @@ _STEP = (0.006, 0.025)  # in depth, between neighbouring pixels of two things; m
 LEAST_PIXELS = 14
 THINNEST = 0.004  # the height given to what only its colour shows
 _RELIEF = (0.002, 0.015)  # the least height that counts, on the smoothest and on the roughest support
+TOUCHING = 0.013
+_FLAT = 0.04
 _MOSTLY = 0.75
 _HIDDEN = "something is in front of it, perhaps a shut door, and I cannot open or move that"
 
@@ -69,6 +71,9 @@ def isolate(frame: Frame, expected: Box, detected: PixelBox | None) -> Target:
     ):
         raise TryElsewhere("I cannot make it out from close by")
     support = float(np.median(ground[mask]))
+    is_unseen_and_flat = detected is None and 2 * expected.half[2] < _FLAT
+    if is_unseen_and_flat and is_part_of_more(Target(points[mask], support), points[seen & ~mask]):
+        raise TryElsewhere("something taller stands in front of it")
     return Target(_with_its_back(thinned(points[mask], 0.003), support, patch.eye), support)
 
 
@@ -89,6 +94,17 @@ def depth_steps(depth: Array, drops: Array, focal: float) -> Array:
 def spread(values: Array) -> float:
     """A standard deviation about zero that outliers do not move."""
     return 1.48 * float(np.median(np.abs(values)))
+
+
+def is_part_of_more(thing: Target, others: Array) -> bool:
+    """As a strip of a wall is, which falls apart in depth when it is seen edge on."""
+    top = thing.points[thing.points[:, 2] > thing.support + thing.height - 0.02]
+    over = others[(others[:, 2] > top[:, 2].max()) & (others[:, 2] < top[:, 2].max() + 0.05)]
+    return bool((gaps_to(over[:, :2], top[:, :2]) < TOUCHING).sum() > LEAST_PIXELS / 2)
+
+
+def gaps_to(points: Array, others: Array) -> Array:
+    return np.asarray(KDTree(others).query(points, distance_upper_bound=0.1)[0])
 
 
 def _patch(frame: Frame, box: PixelBox) -> _Patch:

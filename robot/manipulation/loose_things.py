@@ -3,11 +3,18 @@
 import cv2
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from robot.geometry import Array, invert, transform
 from robot.manipulation.clouds import Target, smoothed_depth
-from robot.manipulation.isolation import LEAST_PIXELS, depth_steps, outline_of, spread
+from robot.manipulation.isolation import (
+    LEAST_PIXELS,
+    TOUCHING,
+    depth_steps,
+    gaps_to,
+    is_part_of_more,
+    outline_of,
+    spread,
+)
 from robot.perception.geometry.surfaces import connected
 from robot.perception.protocols import Box
 from robot.sensors import Frame
@@ -16,7 +23,7 @@ FARTHEST = 1.7
 LONGEST, LOWEST, TALLEST = 0.4, 0.006, 0.38
 _LEVEL = 0.015  # the thickness of a rough surface, such as a floor with a rug
 _LEAST_SURFACE = 1600  # pixels
-_LOW, _TOUCHING = 0.05, 0.013
+_LOW = 0.05
 _BORDER, _AROUND = 4, 16
 
 
@@ -43,7 +50,7 @@ def loose_things(frame: Frame) -> list[Target]:
                 thing = Target(points[area][mask].astype(float), level)
                 if not (_is_small(thing) and _shows_whole(thing, frame)):
                     continue
-                if _is_free(mask, on[area], depth[area]) and not _is_part_of_more(thing, points[area][~mask]):
+                if _is_free(mask, on[area], depth[area]) and not is_part_of_more(thing, points[area][~mask]):
                     found.append(thing)
                     taken[area] |= mask
     wholes: list[Target] = []
@@ -96,24 +103,13 @@ def _is_free(mask: Array, on_surface: Array, depth: Array) -> bool:
     return bool(on_surface[ring].mean() > 0.2 and not covered)
 
 
-def _is_part_of_more(thing: Target, others: Array) -> bool:
-    """As a strip of a wall is, which falls apart in depth when it is seen edge on."""
-    top = thing.points[thing.points[:, 2] > thing.support + thing.height - 0.02]
-    over = others[(others[:, 2] > top[:, 2].max()) & (others[:, 2] < top[:, 2].max() + 0.05)]
-    return bool((_gaps(over[:, :2], top[:, :2]) < _TOUCHING).sum() > LEAST_PIXELS / 2)
-
-
 def _belongs(part: Target, whole: Target) -> bool:
     """It lies within the other, or they hang together by a neck or a cup's rim that depth does not show."""
     box = whole.box()
     may_join = max(part.height, whole.height) < _LOW or abs(part.height - whole.height) < LOWEST
-    if may_join and box.holds(part.points, _TOUCHING).any():
-        return bool(_gaps(part.points, whole.points).min() < _TOUCHING)
+    if may_join and box.holds(part.points, TOUCHING).any():
+        return bool(gaps_to(part.points, whole.points).min() < TOUCHING)
     return bool(box.holds(part.points, 0.004).mean() > 0.8)
-
-
-def _gaps(points: Array, others: Array) -> Array:
-    return np.asarray(KDTree(others).query(points, distance_upper_bound=0.1)[0])
 
 
 def _shows_whole(thing: Target, frame: Frame) -> bool:

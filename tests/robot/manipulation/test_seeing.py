@@ -126,6 +126,15 @@ def test_a_basin_at_one_end_of_a_long_counter_is_its_hollow():
     assert len(spots_inside(sight, middle, CAN, within=0.7)) and not len(spots_inside(sight, middle, CAN))
 
 
+def test_a_tall_neighbour_is_not_taken_for_the_flat_thing_that_it_hides():
+    flat, tall = (
+        Box.upright((0.64, 0, TOP + 0.005), (0.02, 0.08, 0.005)),
+        (0.6, -0.03, TOP, 0.64, 0.03, TOP + 0.1),
+    )
+    with pytest.raises(TryElsewhere):
+        isolate(picture([TABLE, tall]), flat, None)
+
+
 def test_floor_that_was_not_seen_is_no_hollow():
     sight, gap = Sight.of([picture([], tilt=-1.0)]), Box.upright((0.5, 0, 0), (0.1, 0.1, 0.1))
     blind = replace(sight, points=sight.points[~gap.holds(sight.points)], depths=sight.depths + 0.1)
