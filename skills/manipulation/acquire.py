@@ -61,6 +61,7 @@ def find_and_take(context: Context, wanted: Referent, *, may_guess: bool) -> Non
         take_a_look(body, chosen, [])
     elif not _was_handled(context, chosen):
         chosen = None
+    is_singled_out = recall.selection.thing.number is not None or recall.selection.thing.extreme
     untaken: TaskFailed | None = None
     for searches_left in range(MOST_SEARCHES, 0, -1):
         try:
@@ -69,6 +70,10 @@ def find_and_take(context: Context, wanted: Referent, *, may_guess: bool) -> Non
             raise untaken or error from None
         try:
             take(context, known)
+            if untaken:
+                body.task.mishaps.append(
+                    "I could not pick up the first one that I found, so this is another."
+                )
             return
         except Vanished as error:
             if searches_left == 1:
@@ -79,12 +84,8 @@ def find_and_take(context: Context, wanted: Referent, *, may_guess: bool) -> Non
                 chosen = _just_ahead(context, recall, may_guess=may_guess)
         except TaskFailed as error:
             wanted, chosen = replace(wanted, besides=wanted.besides | {known.id}), None
-            if (
-                untaken
-                or searches_left == 1
-                or error.failure not in _ITS_OWN_FAULT
-                or not _another_will_do(context, wanted)
-            ):
+            may_go_on = not untaken and searches_left > 1 and error.failure in _ITS_OWN_FAULT
+            if not may_go_on or is_singled_out or not _another_will_do(context, wanted):
                 raise
             body.task.report(f"{error} I will try another.")
             untaken = error

@@ -62,11 +62,8 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> bo
         if np.linalg.norm(thing.middle() - target.middle()) < _NEAR
         and target.box().holds(thing.points, 0.005).mean() < 0.3
     ]
-    if not (
-        found := close_look.fits(
-            context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label]
-        )
-    ):
+    found = close_look.fits(context, frame, [target, *neighbours[:_NEIGHBOURS]], known.label, [known.label])
+    if not found:
         return True
     own, best = found[0], max(found, key=lambda fit: fit.merit)
     outdone = own.lead < min(best.lead, SURE) and best.merit > own.merit + CLEARLY_BETTER

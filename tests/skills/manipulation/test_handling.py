@@ -156,7 +156,11 @@ def test_if_one_cannot_be_taken_another_is(tmp_path):
     fixed, loose = boxes("fixed", "can", (0.9, 0, 0), [(CAN, (0, 0, 0))]), block("can", (-1.2, -1.6, 0), CAN)
     with workbench(tmp_path, [fixed, loose]) as errand:
         said = []
-        assert run(errand, PickUp(object="a can"), said.append).reply == "I am holding the can."
+        reply = run(errand, PickUp(object="a can"), said.append).reply
+        assert (
+            reply
+            == "I am holding the can. I could not pick up the first one that I found, so this is another."
+        )
         assert holding(errand) == "can" and any(step.endswith("I will try another.") for step in said)
 
 
