@@ -185,7 +185,8 @@ def several(seed: int, job: str, verbose: bool) -> tuple[int, int, bool]:
         )
 
     arrived = [thing["name"] for thing in episode.moved if is_inside(thing)]
-    is_true = len(episode.reply.objects) == len(arrived)
+    is_true = len(episode.reply.objects) == len(arrived) and "there already" not in episode.reply.text
+    is_true &= job != "cups" or set(arrived) <= set(names)
     print(f"  of {names}, {arrived} arrived; the report is {'true' if is_true else 'FALSE'}", flush=True)
     for thing in (thing for thing in episode.moved if thing["name"] not in arrived):
         print(
