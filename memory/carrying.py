@@ -47,8 +47,13 @@ def held_object(memory: Memory) -> KnownObject | None:
 def vouched_for(memory: Memory) -> list[KnownObject]:
     """Objects that are known by more than the detector's votes, such as those the robot has put down."""
     with memory.store.lock:
-        tracks = memory.objects.tracks()
-        return [known for known in memory.objects.all() if tracks[known.id].vouched]
+        return [known for known in memory.objects.all() if is_vouched_for(memory, known)]
+
+
+def is_vouched_for(memory: Memory, known: KnownObject) -> bool:
+    with memory.store.lock:
+        track = memory.objects.tracks().get(known.id)
+        return track is not None and track.vouched
 
 
 def note_held(memory: Memory, load: Held | None) -> None:

@@ -8,7 +8,6 @@ from itertools import chain, compress, count, islice
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.spatial import KDTree
 
 from robot.geometry import Array, Pose, invert, transform
 from robot.manipulation import hand
@@ -16,6 +15,7 @@ from robot.manipulation.boxes import Box, any_inside
 from robot.manipulation.clouds import Target, thinned
 from robot.manipulation.failures import Hopeless, TryElsewhere
 from robot.manipulation.grasps import Grasp, plan_grasps
+from robot.manipulation.isolation import gaps_to
 from robot.manipulation.kinematics import Kinematics
 from robot.manipulation.paths import CLOSE_MARGIN, Path, Workspace
 from robot.manipulation.sight import Sight
@@ -191,7 +191,7 @@ def reach_at(arm: Kinematics, height: float) -> tuple[float, float] | None:
 def _belong_to(target: Target, points: Array) -> Array:
     """Which points are the target's own: over the support, and within or by its outline."""
     own = target.box().holds(points, 0.012) & (points[:, 2] > target.support + 0.002)
-    gaps = KDTree(target.points[:, :2]).query(points[own, :2], distance_upper_bound=0.1)[0]
+    gaps = gaps_to(points[own, :2], target.points[:, :2])
     own[own] = gaps < (0.012 if target.height < LIFT else 0.03)
     return own
 

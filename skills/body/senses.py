@@ -120,8 +120,12 @@ class Senses:
     def floor_to_drive_on(self) -> FloorMap:
         """The map, the things on the floor that are too low to show on it, and the places to shun."""
         floor = self.floor_map()
-        low = [known for known in carrying.vouched_for(self._memory) if known.top < 2 * LOWEST_OBSTACLE]
-        low += filter(_could_be_run_over, self._memory.objects.all())
+        low = [
+            known
+            for known in self._memory.objects.all()
+            if known.top < 2 * LOWEST_OBSTACLE
+            and (carrying.is_vouched_for(self._memory, known) or _could_be_run_over(known))
+        ]
         shunned = self._shunned[self._shunned[:, 2] > self.clock, :2]
         if self.company:
             shunned = np.concatenate([shunned, self.company.outline()])
@@ -199,4 +203,4 @@ class Senses:
 
 
 def _could_be_run_over(known: KnownObject) -> bool:
-    return bool(_FLUSH < known.top < 2 * LOWEST_OBSTACLE and np.ptp(known.footprint, axis=0).max() < _LOOSE)
+    return bool(known.top > _FLUSH and np.ptp(known.footprint, axis=0).max() < _LOOSE)

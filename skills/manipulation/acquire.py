@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from memory.carrying import Held, vouched_for
+from memory.carrying import Held, is_vouched_for
 from memory.recall.retrieval import Recalled
 from memory.types import KnownObject
 from memory.words.phrases import Referent, Thing
@@ -160,7 +160,7 @@ def _find_fallen(context: Context, fallen: Held) -> KnownObject | None:
 
 def _was_handled(context: Context, known: KnownObject) -> bool:
     """The detector seldom knows a thing from above, so where the robot has put one, depth must do."""
-    return known.name is None and any(known.id == other.id for other in vouched_for(context.memory))
+    return known.name is None and is_vouched_for(context.memory, known)
 
 
 def _whatever_is_ahead(context: Context) -> KnownObject | None:

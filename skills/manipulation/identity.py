@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from memory.carrying import vouched_for
+from memory.carrying import is_vouched_for
 from memory.types import KnownObject
 from robot.manipulation.clouds import Target
 from robot.manipulation.failures import TryElsewhere
@@ -68,7 +68,7 @@ def check_that_it_is(context: Context, known: KnownObject, target: Target) -> bo
     own, best = found[0], max(found, key=lambda fit: fit.merit)
     outdone = own.lead < min(best.lead, SURE) and best.merit > own.merit + CLEARLY_BETTER
     # What the robot has handled or been shown has more than its looks to speak for it.
-    is_vouched_for = any(known.id == other.id for other in vouched_for(context.memory))
-    if own.lead < (POSSIBLE if is_vouched_for else DOUBTFUL) or outdone:
+    vouched = is_vouched_for(context.memory, known)
+    if own.lead < (POSSIBLE if vouched else DOUBTFUL) or outdone:
         raise Mistaken(f"from close by it does not look like {wording.a(wording.noun(known.label))}")
-    return is_vouched_for or own.lead > SURE
+    return vouched or own.lead > SURE
